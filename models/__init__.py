@@ -1,0 +1,1 @@
+"""The published models: stage, agefis, gemina and emerald."""

@@ -1,0 +1,3 @@
+from sagecge.cli import main
+
+main(prog_name="sagecge")

@@ -1,0 +1,1 @@
+"""The economics that models are made of."""

@@ -1,0 +1,1 @@
+"""SAMs and regional databases: read, classify, balance, aggregate, write."""

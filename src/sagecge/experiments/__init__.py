@@ -1,0 +1,1 @@
+"""Scenarios, decomposition and sensitivity."""

@@ -1,0 +1,1 @@
+"""Compile a square Pyomo model, solve it, and explain a failure."""
