@@ -1,0 +1,132 @@
+"""Finding the parts of an input-output table on a sheet, from its labels."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from sagecge.data.grids import Grid, label
+from sagecge.errors import DataError, suggest
+
+TITLE_ROWS, LABEL_COLUMNS = 30, 6  # how far from the corner the labels are looked for
+
+TOTAL = re.compile(r"\b(sub-?)?totals?\b|^sum\b|^jumlah\b|^(gross |domestic )?outputs?\b|^ttl", re.I)
+_ROLES = {
+    "exports": r"\bexports?\b|\bekspor\b|^expo?$|^p\.?6\d?$",
+    "imports": r"\bimport(s|ed)?\b|\bimpor\b|^impo?$|^p\.?7\d?$",
+    "employment": r"^(total |number of )?(employment|employed|employees|jobs|workers|persons)\b|^employ$",
+    "other": r"\bfinal\b|value.added|\bprimary inputs?\b|permintaan akhir|nilai tambah",
+    "total": TOTAL.pattern,
+}
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row or column of the sheet."""
+
+    at: int
+    name: str
+    role: str  # "exports", "imports", "employment", "total" or "other"
+
+
+@dataclass(frozen=True)
+class Layout:
+    grid: Grid
+    sector_rows: list[Line]
+    sector_columns: list[Line]  # in the order of the rows
+    rows_below: list[Line]
+    columns_beside: list[Line]
+
+
+def find_labels(grid: Grid) -> tuple[int, int, int]:
+    """The most names that a row and a column share, and that row and column."""
+    best, place = (0, 0), (0, 0)
+    for r, row in enumerate(grid.rows[:TITLE_ROWS]):
+        for c in range(min(LABEL_COLUMNS, len(row))):
+            across = {_key(cell) for cell in row[c + 1 :]}
+            shared = across.intersection(_key(below[c]) for below in grid.rows[r + 1 :]) - {""}
+            shared = {name for name in shared if _role(name) == "other"}
+            # Where sectors have both a code and a name, the name is the better label.
+            score = (len(shared), sum(map(len, shared)))
+            if score > best:
+                best, place = score, (r, c)
+    return best[0], *place
+
+
+def layout_of(grid: Grid) -> Layout:
+    """The sectors are the names that head both a row and a column. Final demand follows, and value added."""
+    shared, header, side = find_labels(grid)
+    if not shared:
+        raise DataError(
+            f"{grid} holds no input-output table: no name heads both a row and a column. "
+            "Put the sectors' names down the side and, spelt the same, across the top."
+        )
+    sheet_columns = [list(column) for column in zip(*grid.rows, strict=True)]
+    top, left = _first_shared(sheet_columns[side], grid.rows[header], header, side)
+    rows = _lines(grid.rows, top, side, left)
+    columns = _lines(sheet_columns, left, header, top)
+    sector_rows, rows_below = _split(grid, rows, columns, "row", "column")
+    sector_columns, columns_beside = _split(grid, columns, rows, "column", "row")
+    by_name = {_key(line.name): line for line in sector_columns}
+    for line in sector_rows + sector_columns:
+        if not all(_key(line.name) in _keys(lines) for lines in (sector_rows, sector_columns)):
+            raise DataError(f"{grid}: {line.name!r} names a sector and something else. Rename one of them.")
+    ordered = [by_name[_key(line.name)] for line in sector_rows]
+    return Layout(grid, sector_rows, ordered, rows_below, columns_beside)
+
+
+def _key(cell: object) -> str:
+    return label(cell).casefold()
+
+
+def _keys(lines: list[Line]) -> set[str]:
+    return {_key(line.name) for line in lines}
+
+
+def _role(name: str) -> str:
+    return next((role for role, words in _ROLES.items() if re.search(words, name, re.I)), "other")
+
+
+def _has_letters(cell: object) -> bool:
+    return isinstance(cell, str) and re.search(r"[^\W\d_]{2}", cell) is not None
+
+
+def _first_shared(down: list[object], across: list[object], header: int, side: int) -> tuple[int, int]:
+    """The first row and column of numbers: further headers and descriptions may stand before them."""
+    shared = {_key(cell) for cell in down[header + 1 :]} & {_key(cell) for cell in across[side + 1 :]} - {""}
+    top = next(r for r in range(header + 1, len(down)) if _key(down[r]) in shared)
+    left = next(c for c in range(side + 1, len(across)) if _key(across[c]) in shared)
+    return top, left
+
+
+def _lines(cells: list[list[object]], start: int, labelled_at: int, numbers_from: int) -> list[Line]:
+    """The labelled lines from `start` on. A bare code takes its role from the words beside it."""
+    lines = []
+    for at in range(start, len(cells)):
+        own = cells[at][labelled_at]
+        words = [label(cell) for cell in (own, *cells[at][:numbers_from][::-1]) if _has_letters(cell)]
+        if name := label(own) or next(iter(words), ""):
+            lines.append(Line(at, name, _role(words[0] if words else name)))
+    return lines
+
+
+def _split(
+    grid: Grid, lines: list[Line], across: list[Line], way: str, other_way: str
+) -> tuple[list[Line], list[Line]]:
+    """The leading lines that are sectors, and those that follow."""
+    names = _keys([line for line in across if line.role == "other"])
+    last: dict[str, int] = {}
+    for i, line in enumerate(lines):
+        if _key(line.name) in names:
+            last.setdefault(_key(line.name), i)  # a later line of this name, say Government, is final demand
+    end = max(last.values(), default=-1) + 1
+    sectors = [line for line in lines[:end] if line.role != "total"]
+    for line in sectors:
+        if _key(line.name) not in names:
+            raise DataError(
+                f"{grid} has a {way} {line.name!r} among its sectors, but no {other_way} of that name. "
+                f"Each sector needs both. {suggest(line.name, (other.name for other in across))}"
+            )
+    for name, count in Counter(_key(line.name) for line in sectors).items():
+        if count > 1:
+            raise DataError(f"{grid} has {count} {way}s for the sector {name!r}. Add them up, or rename one.")
+    return sectors, lines[end:]
