@@ -1,0 +1,75 @@
+"""What a regional database holds: its sets, arrays and elasticities, and their headers in a HAR file."""
+
+from typing import NamedTuple
+
+SOURCES = ("dom", "imp")
+FINAL_USERS = ("HOU", "INV", "GOV", "EXP")
+HOU, INV, GOV, EXP = range(-4, 0)  # their places along the axis of users
+ONE_HOUSEHOLD = ("AllHou",)
+
+
+class Axis(NamedTuple):
+    set: str  # the attribute with its labels
+    name: str  # in tables and messages
+    har: str  # the set's name in a HAR file
+
+
+class Item(NamedTuple):
+    axes: str  # a letter of AXES for each
+    header: str
+    doc: str
+
+
+AXES = {
+    "c": Axis("COM", "commodity", "COM"),
+    "s": Axis("SRC", "source", "SRC"),
+    "i": Axis("IND", "industry", "IND"),
+    "u": Axis("USR", "user", "USR"),
+    "m": Axis("MAR", "margin", "MAR"),
+    "o": Axis("OCC", "skill", "OCC"),
+    "h": Axis("HOU", "household", "HOU"),
+    "d": Axis("REG", "region", "DST"),
+    "r": Axis("REG", "origin", "ORG"),
+    "p": Axis("REG", "producer", "PRD"),
+}
+
+SETS = {
+    "COM": Item("c", "COM", "Commodities"),
+    "IND": Item("i", "IND", "Industries"),
+    "MAR": Item("m", "MAR", "Margin commodities"),
+    "OCC": Item("o", "OCC", "Skills"),
+    "REG": Item("d", "REGD", "Regions"),
+    "HOU": Item("h", "HOU", "Household types"),
+}
+
+FLOWS = {
+    "USE": Item("csud", "BSMR", "Purchases at delivered prices: basic values plus margins"),
+    "TAX": Item("csud", "UTAX", "Commodity taxes on those purchases"),
+    "TRADE": Item("csrd", "TRAD", "Goods made or landed in the origin, at basic prices"),
+    "TRADMAR": Item("csmrd", "TMAR", "Margins on that trade"),
+    "SUPPMAR": Item("mrdp", "MARS", "Margins on each route, by the region that produces them"),
+    "MAKE": Item("cid", "MAKE", "Output of each commodity by each industry"),
+    "INVEST": Item("cid", "2PUR", "Investment by industry, at purchasers' prices"),
+    "HOUPUR": Item("chd", "3PUR", "Consumption by household type, at purchasers' prices"),
+    "STOCKS": Item("id", "STOK", "Output added to inventories"),
+    "LAB": Item("iod", "1LAB", "Wages"),
+    "CAP": Item("id", "1CAP", "Capital rentals"),
+    "LND": Item("id", "1LND", "Land rentals"),
+    "PRODTAX": Item("id", "1PTX", "Production taxes less subsidies"),
+}
+SIGNED = ("TAX", "STOCKS", "PRODTAX")  # the flows that may be negative
+ARRAYS = FLOWS | {"POP": Item("d", "PO01", "Population")}
+OPTIONAL = ("HOUPUR", "POP")
+
+ELASTICITIES = {
+    "armington": Item("c", "P015", "Between domestic and imported goods"),
+    "regions": Item("c", "SGDD", "Between regions of origin"),
+    "margins": Item("m", "SMAR", "Between the regions that produce a margin"),
+    "value_added": Item("i", "P028", "Between labour, capital and land"),
+    "skills": Item("i", "SLAB", "Between skills"),
+    "product_mix": Item("i", "SCET", "Between the goods that one industry makes"),
+    "aggregation": Item("c", "SMAK", "Between the industries that make one good"),
+    "export_demand": Item("c", "P018", "Of foreign demand, as a positive number"),
+    "income": Item("chd", "XPEL", "Of household demand to total spending"),
+    "frisch": Item("hd", "P021", "Frisch parameter: minus total over supernumerary spending"),
+}
