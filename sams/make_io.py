@@ -10,6 +10,7 @@ from sagecge.data import read_table
 from sagecge.data.sheets import new_workbook, write_frame, write_rows
 
 APPENDICES = {1971: "4.2", 1985: "4.3", 1995: "4.4"}
+GROWTH = {1985: (1971, "5.4"), 1995: (1985, "5.7")}  # the decomposition that ends in each year
 
 
 def make(source: Path, target: Path) -> None:
@@ -23,6 +24,15 @@ def make(source: Path, target: Path) -> None:
         ]
         with new_workbook(target / f"indonesia-io-{year}.xlsx") as book:
             write_frame(book, "table", table, number_format="#,##0")
+            if year in GROWTH:
+                start, printed_in = GROWTH[year]
+                growth = read_table(source / f"published-growth-{start}-{year}.csv").set_axis(
+                    table.index[:26]
+                )
+                write_frame(book, "published growth", growth, number_format="#,##0")
+                about.append(
+                    ("published growth", f"Since {start}, in billions of 1995: Appendix {printed_in}")
+                )
             write_rows(book, "about", about, headers=0)
 
 

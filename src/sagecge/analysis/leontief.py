@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sagecge.analysis.tables import as_table
-from sagecge.data import Sam
+from sagecge.data import Sam, ready_sam
 from sagecge.data.io_table import IOTable
 from sagecge.errors import DataError, listing, suggest
 from sagecge.files import PathLike
@@ -26,12 +26,13 @@ def leontief_inverse(table: IOTable | PathLike, *, domestic: bool = True) -> pd.
     return _inverse(A.mul(table.domestic_share, axis=0) if domestic else A, "Check their columns.")
 
 
-def sam_multipliers(sam: Sam, exogenous: Iterable[str] | None = None) -> pd.DataFrame:
+def sam_multipliers(sam: Sam | PathLike, exogenous: Iterable[str] | None = None) -> pd.DataFrame:
     """The rise in the row's total that one unit paid to the column from outside sets off: (I − A)⁻¹.
 
     `exogenous` lists the accounts, or kinds of account, that do not spend what they receive. By default they
     are the government, taxes, saving, stocks and the rest of the world.
     """
+    sam = ready_sam(sam)
     inside = _endogenous(sam, exogenous)
     advice = "Make more accounts exogenous, so that some spending leaks out."
     return _inverse(_spending_shares(sam).loc[inside, inside], advice)
@@ -44,7 +45,7 @@ def multipliers(data: IOTable | Sam | PathLike, exogenous: Iterable[str] | None 
     for employment. For a SAM they include the spending that new income induces: see `sam_multipliers`.
     """
     if isinstance(data, Sam):
-        return _sam_totals(data, exogenous)
+        return _sam_totals(ready_sam(data), exogenous)
     table = _table_only(data, exogenous)
     imported = table.intermediate.mul(1 - table.domestic_share, axis=0).sum() + table.imported_inputs
     direct = [
@@ -64,6 +65,7 @@ def linkages(data: IOTable | Sam | PathLike, exogenous: Iterable[str] | None = N
     `backward` and `forward` both exceed 1, and otherwise "backward", "forward" or "weak".
     """
     if isinstance(data, Sam):
+        data = ready_sam(data)
         inverse, output = sam_multipliers(data, exogenous), data.flows.sum()
         output = output[_of_kind(data, inverse.index, PRODUCERS)]
     else:

@@ -42,9 +42,7 @@ def find_labels(grid: Grid) -> tuple[int, int, int]:
     best, place = (0, 0), (0, 0)
     for r, row in enumerate(grid.rows[:TITLE_ROWS]):
         for c in range(min(LABEL_COLUMNS, len(row))):
-            across = {_key(cell) for cell in row[c + 1 :]}
-            shared = across.intersection(_key(below[c]) for below in grid.rows[r + 1 :]) - {""}
-            shared = {name for name in shared if _role(name) == "other"}
+            shared = _shared(row[c + 1 :], [below[c] for below in grid.rows[r + 1 :]])
             # Where sectors have both a code and a name, the name is the better label.
             score = (len(shared), sum(map(len, shared)))
             if score > best:
@@ -74,6 +72,17 @@ def layout_of(grid: Grid) -> Layout:
     return Layout(grid, sector_rows, ordered, rows_below, columns_beside)
 
 
+def _shared(across: list[object], down: list[object]) -> list[str]:
+    """The names in both lines. Numbers are names only if both lines start alike and count up, as codes do."""
+    one, other = (list(dict.fromkeys(map(_key, line))) for line in (across, down))
+    both = set(one) & set(other)
+    shared = [name for name in one if name in both and _role(name) == "other"]
+    codes = [int(name) for name in shared if name.isdecimal()]
+    starts = [[int(name) for name in line if name.isdecimal()][:2] for line in (one, other)]
+    counted = len(codes) > 1 and codes == sorted(codes) and starts[0] == starts[1] and codes[0] > 0
+    return [name for name in shared if re.search(r"[^\W\d_]", name) or (counted and name.isdecimal())]
+
+
 def _key(cell: object) -> str:
     return label(cell).casefold()
 
@@ -92,7 +101,7 @@ def _has_letters(cell: object) -> bool:
 
 def _first_shared(down: list[object], across: list[object], header: int, side: int) -> tuple[int, int]:
     """The first row and column of numbers: further headers and descriptions may stand before them."""
-    shared = {_key(cell) for cell in down[header + 1 :]} & {_key(cell) for cell in across[side + 1 :]} - {""}
+    shared = _shared(across[side + 1 :], down[header + 1 :])
     top = next(r for r in range(header + 1, len(down)) if _key(down[r]) in shared)
     left = next(c for c in range(side + 1, len(across)) if _key(across[c]) in shared)
     return top, left
@@ -114,11 +123,11 @@ def _split(
 ) -> tuple[list[Line], list[Line]]:
     """The leading lines that are sectors, and those that follow."""
     names = _keys([line for line in across if line.role == "other"])
-    last: dict[str, int] = {}
+    first: dict[str, int] = {}
     for i, line in enumerate(lines):
         if _key(line.name) in names:
-            last.setdefault(_key(line.name), i)  # a later line of this name, say Government, is final demand
-    end = max(last.values(), default=-1) + 1
+            first.setdefault(_key(line.name), i)  # a second Government, say, is final demand
+    end = max(first.values(), default=-1) + 1
     sectors = [line for line in lines[:end] if line.role != "total"]
     for line in sectors:
         if _key(line.name) not in names:

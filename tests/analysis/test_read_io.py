@@ -1,0 +1,140 @@
+"""Input-output tables as statistical offices and users lay them out."""
+
+import csv
+
+import openpyxl
+import pytest
+
+from sagecge import DataError, analysis
+
+PLAIN = """,farm,mill,shop,Households,Investment,Exports,Imports
+farm,100,600,0,500,0,300,-200
+mill,200,400,300,1500,700,400,-1000
+shop,100,300,100,1200,0,0,0
+Wages,500,700,800,,,,
+Profits,400,500,500,,,,
+"""
+
+LAYOUTS = {
+    "titles, totals and a footnote": """Input-output table of Erewhon,,,,,,,,,,
+(millions),,,,,,,,,,
+,,,,,,,,,,
+,Farm,Mill,Shop,Total intermediate use,Households,Investment,Exports,Total final demand,Imports,Total output
+farm,100,600,,700,500,,300,800,200,1300
+mill,200,400,300,900,1500,700,400,2600,1000,2500
+shop,100,300,100,500,1200,,,1200,,1700
+Total,400,1300,400,,,,,,,
+Wages,500,700,800,,,,,,,
+Profits,400,500,500,,,,,,,
+Gross value added,900,1200,1300,,,,,,,
+Output,1300,2500,1700,,,,,,,
+Carbon emitted,7,n.a.,9,,,,,,,
+Source: made up,,,,,,,,,,
+""",
+    "codes beside names": """,,1,2,3,301,303,305,409
+Code,Name,farm,mill,shop,Households,Investment,Exports,Imports
+1,farm,100,600,0,500,0,300,200
+2,mill,200,400,300,1500,700,400,1000
+3,shop,100,300,100,1200,0,0,0
+201,Wages,500,700,800,,,,
+202,Profits,400,500,500,,,,
+""",
+    "columns in another order, and subtotals first": """,shop,farm,mill,Final demand,Households,Investment,\
+Exports of goods,Exports of services,Imports,Import duties
+farm,0,100,600,500,500,0,300,0,-180,-20
+mill,300,200,400,2200,1500,700,350,50,-900,-100
+shop,100,100,300,1200,1200,0,0,0,0,0
+Value added,1300,900,1200,,,,,,,
+Wages,800,500,700,,,,,,,
+Profits,500,400,500,,,,,,,
+""",
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text):
+        (tmp_path / "io.csv").write_text(text)
+        return analysis.read_io(tmp_path / "io.csv")
+
+    return read
+
+
+def test_plain_table(read):
+    table = read(PLAIN)
+    assert table.output.to_dict() == {"farm": 1300, "mill": 2500, "shop": 1700}
+    assert table.intermediate.loc["farm", "mill"] == 600
+    assert table.imports.tolist() == [200, 1000, 0]
+    assert table.value_added.tolist() == [900, 1200, 1300]
+    assert list(table.final_demand) == ["Households", "Investment"]
+    assert table.employment is None
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_other_layouts_give_the_same_table(read, layout):
+    plain, table = read(PLAIN), read(LAYOUTS[layout])
+    for part in ("intermediate", "final_demand", "exports", "imports", "primary_inputs"):
+        assert getattr(table, part).equals(getattr(plain, part))
+
+
+def test_sectors_known_by_number(read):
+    text = LAYOUTS["codes beside names"].replace("farm,mill,shop", "I,II,III")
+    table = read(text)
+    assert table.output.to_dict() == {"1": 1300, "2": 2500, "3": 1700}
+    assert table.imports.tolist() == [200, 1000, 0]
+
+
+def test_the_sheet_is_found(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Read me first"])
+    sheet = book.create_sheet("2020")
+    for row in csv.reader(PLAIN.splitlines()):
+        sheet.append([int(cell) if cell.lstrip("-").isdigit() else cell for cell in row])
+    book.save(tmp_path / "io.xlsx")
+    assert analysis.read_io(tmp_path / "io.xlsx").output.sum() == 5500
+    with pytest.raises(DataError, match="no sheet '2021'"):
+        analysis.read_io(tmp_path / "io.xlsx", "2021")
+
+
+def test_a_final_demand_may_share_a_sectors_name(read):
+    table = read(PLAIN.replace("shop", "Government").replace("Investment", "Government"))
+    assert table.final_demand["Government"].tolist() == [0, 700, 0]
+    assert table.output["Government"] == 1700
+
+
+def test_a_lone_total_is_kept(read):
+    table = read(",a1,a2,Total final demand\na1,10,20,70\na2,30,5,165\nTotal value added,60,175,\n")
+    assert table.output.tolist() == [100, 200]
+    assert table.primary_inputs.sum().tolist() == [60, 175]
+
+
+def test_imports_as_a_row(read):
+    table = read(",farm,mill,Households\nfarm,10,20,70\nmill,30,5,165\nImports,20,25,40\nWages,40,150,\n")
+    found = analysis.multipliers(table)
+    assert table.value_added.tolist() == [40, 150]
+    assert (found["imports"] + found["Wages"]).tolist() == pytest.approx([1, 1])
+    with pytest.raises(DataError, match="does not say which goods are imported"):
+        analysis.trade_ratios(table)
+
+
+def test_a_table_without_imports_says_so(read, caplog):
+    read(",farm,mill,Households\nfarm,10,20,70\nmill,30,5,165\n")
+    assert "every good counts as made at home" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("mill,200", "mil,200", "row 'mil' among its sectors.*Did you mean 'mill'"),
+        ("shop,100", "stores,100", "row 'stores' and the column 'shop' look like one sector"),
+        ("farm,100", "farms,100", "does not balance.*Read as sectors: mill to shop"),
+        ("mill,200,400,300,1500,700,400,-1000\n", "", "column 'mill' among its sectors"),
+        ("shop,100", "mill,1,1,1,1,1,1,1\nshop,100", "2 rows for the sector 'mill'"),
+        ("1500", "15000", "'mill' has sales of 16,000 but costs of 2,500"),
+        ("1500", "lots", "cell E3.*'lots'"),
+        (",farm,mill,shop", ",a,b,c", "no name heads both a row and a column"),
+    ],
+)
+def test_bad_tables(read, old, new, message):
+    with pytest.raises(DataError, match=message):
+        read(PLAIN.replace(old, new))
