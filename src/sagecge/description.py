@@ -11,6 +11,22 @@ from typing import Any
 
 NUMERAIRE = "numeraire"  # the market that sets the price level
 
+# The macro table has a row for each of these names that a model gives to a variable or an Expression.
+MACRO = {
+    "real_gdp": "Real GDP",
+    "nominal_gdp": "Nominal GDP",
+    "real_consumption": "Real private consumption",
+    "real_investment": "Real investment",
+    "real_government": "Real government consumption",
+    "real_exports": "Real exports",
+    "real_imports": "Real imports",
+    "cpi": "Consumer price index",
+    "exchange_rate": "Exchange rate, domestic per foreign money",
+    "employment": "Employment, weighted by benchmark wages",
+    "government_revenue": "Government revenue",
+    "government_saving": "Government saving",
+}
+
 
 @dataclass(eq=False)
 class Setting:
@@ -20,6 +36,7 @@ class Setting:
     fix: list[Any] = field(default_factory=list)
     free: list[Any] = field(default_factory=list)
     limits: list[Any] = field(default_factory=list)  # complementarity conditions that it switches on
+    assign: list[tuple[Any, float]] = field(default_factory=list)  # values that it gives fixed variables
     default: bool = False  # the default itself: `fix` and `free` then only describe it
     yields: bool = False  # steps aside when another market's rule needs its variables
     along: list["Setting"] = field(default_factory=list)  # settings that come and go with this one
@@ -56,6 +73,7 @@ class Description:
     elasticities: dict[str, list[Any]] = field(default_factory=dict)
     markets: dict[str, Market] = field(default_factory=dict)
     rules: dict[str, Rule] = field(default_factory=dict)
+    built_with: Any = None  # the `closure=` given to build, which `reset` returns to
     # Names of the variables measured in domestic money or its prices: they double with the numeraire.
     nominal: list[str] = field(default_factory=list)
     walras: str = ""  # the variable or expression that Walras' law keeps at zero

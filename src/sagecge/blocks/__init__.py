@@ -1,1 +1,4 @@
-"""The economics that models are made of."""
+"""The economics that models are made of.
+
+A block takes the variables that it relates, and calibrates itself from their benchmark values.
+"""

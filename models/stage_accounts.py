@@ -1,0 +1,278 @@
+"""STAGE's benchmark, read from the cells of a SAM. Prices are 1 before sales taxes, so values are volumes."""
+
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+from sagecge.models import stage_taxes
+from sagecge.models.stage_taxes import Tax, levied
+
+from sagecge.data import Sam, factor_types
+from sagecge.data.ledger import Ledger, series
+from sagecge.errors import DataError, listing, notice
+
+# Home sales are output less exports. A difference this small beside output is rounding.
+ROUNDING = 1e-9
+EXPORT_MARGIN = re.compile(r"export|^(tr[a-z]*|marg[a-z]*)[-_. ]e(xp?)?$|^tr(n?c)?e(xp)?$", re.IGNORECASE)
+
+
+class Accounts:
+    """Every flow that STAGE has a place for. Any other cell of the SAM is refused."""
+
+    def __init__(self, sam: Sam) -> None:
+        self.ledger = ledger = Ledger(sam)
+        self.notes: list[str] = []
+        self.commodities = pd.Index(ledger.accounts("commodity", "sector"), name="commodity")
+        self.activities = pd.Index(ledger.accounts("activity", "sector"), name="activity")
+        self.factors = pd.Index(ledger.accounts("factor"), name="factor")
+        self.households = pd.Index(ledger.accounts("household"), name="household")
+        self.enterprises = pd.Index(ledger.accounts("enterprise"), name="enterprise")
+        for accounts in (self.commodities, self.activities, self.factors, self.households):
+            if accounts.empty:
+                raise DataError(f"STAGE needs a {accounts.name} account. Name one with kinds=.")
+        # Several accounts of these kinds act as one, which goes by the name of the largest.
+        self.government, self.capital, self.world = map(ledger.pool, ("government", "capital", "world"))
+        self.is_open = bool(ledger.accounts("world"))
+        self.factor_types = factor_types(sam)
+        self.labour = [f for f in self.factors if self.factor_types[f] == "labour"]
+        self.taxes: dict[str, Tax] = {}
+
+        self._take_goods()
+        self._take_taxes()
+        self._take_incomes()
+        self._take_settlements()
+        ledger.refuse_rest("STAGE")
+        self._production()
+        self._trade()
+        self._incomes()
+
+    def margin_table(self) -> pd.Series:
+        """What each margin is made of. One with no account of its own is just the good that is paid."""
+        paid = self.margins.groupby("margin").sum()
+        direct = {(c, c): amount for c, amount in paid.items() if c in self.commodities}
+        return series(dict(self.margin_services.items()) | direct, "commodity", "margin")
+
+    def _take_goods(self) -> None:
+        ledger, take = self.ledger, self.ledger.take
+        C, A, H, E = map(list, (self.commodities, self.activities, self.households, self.enterprises))
+        plain_goods, plain_activities = ledger.accounts("commodity"), ledger.accounts("activity")
+        margins = ledger.accounts("margin")
+        self.use = take("use", C, A, commodity="payee", activity="payer")
+        self.make = take("make", plain_activities, plain_goods, activity="payee", commodity="payer")
+        self.factor_payments = take(
+            "factor payments", list(self.factors), A, factor="payee", activity="payer"
+        )
+        self.consumption = take("consumption", C, H, commodity="payee", household="payer")
+        self.home_consumption = take("home", plain_activities, H, activity="payee", household="payer")
+        self.enterprise_demand = take("enterprise demand", C, E, commodity="payee", enterprise="payer")
+        self.government_demand = take("government demand", C, self.government, commodity="payee")
+        self.investment = take("investment", C, self.capital, commodity="payee")
+        self.stocks = take("stocks", C, ledger.accounts("stocks"), commodity="payee")
+        self.exports = take("exports", C, self.world, commodity="payee")
+        self.imports = take("imports", self.world, C, commodity="payer")
+        # A commodity that pays another directly buys a margin with no account of its own.
+        take("margins", margins, C, margin="payee", commodity="payer")
+        self.margins = take("margins", C, plain_goods, margin="payee", commodity="payer")
+        self.margin_services = take("margin services", C, margins, commodity="payee", margin="payer")
+        for flow in ("make", "exports", "imports"):
+            if negative := [entry for entry in ledger.entries(flow) if entry.amount < 0]:
+                raise ledger.no_place("STAGE", negative, f"No cell of {flow} can be negative. Net it out.")
+        uses = (self.use, self.consumption, self.enterprise_demand, self.margin_table())
+        final = (self.government_demand, self.investment, self.stocks)
+        self.home_use = total_by("commodity", self.commodities, *uses, *final)
+
+    def _take_taxes(self) -> None:
+        ledger = self.ledger
+        C, A, F, H = map(list, (self.commodities, self.activities, self.factors, self.households))
+        goods = ledger.accounts("commodity")
+
+        def take(flow: str, kind: str, payers: Sequence[str], *also: str, net: bool = True) -> pd.Series:
+            accounts = [*ledger.pool(kind), *ledger.accounts(*also)]
+            return ledger.take(flow, accounts, payers, net, payer="payer")
+
+        def reclassify(flow: str, kind: str, payers: Sequence[str], meaning: str, *kinds: str) -> None:
+            before = set(ledger.entries(flow))
+            take(flow, kind, payers, *kinds, net=False)
+            if accounts := dict.fromkeys(e.payee for e in ledger.entries(flow) if e not in before):
+                self._notice(f"What {meaning.format(listing(accounts))}.")
+
+        take("TM", "import_tax", C)
+        take("TE", "export_tax", C)
+        only_exported = [c for c in goods if self.home_use[c] == 0 and c not in self.imports]
+        others = ("sales_tax", "excise_tax", "subsidy", "production_tax", "government")
+        reclassify(
+            "TE", "export_tax", only_exported, "goods sold only abroad pay {} is an export tax", *others
+        )
+        take("TEX", "excise_tax", C)
+        take("TS", "sales_tax", C)
+        take("TS", "sales_tax", goods, "subsidy")
+        reclassify("TS", "sales_tax", goods, "commodities pay {} is taken as a sales tax", *others)
+        take("TX", "production_tax", A, "subsidy")
+        take("TX", "production_tax", ledger.accounts("activity"), "government")
+        reclassify("TX", "production_tax", A, "activities pay {} is taken as a production tax", *others)
+        take("TF", "factor_use_tax", A, "factor_tax")
+        take("TYF", "factor_tax", F, "income_tax", "factor_use_tax")
+        take("TYE", "income_tax", list(self.enterprises))
+        if take("TYH", "income_tax", H).empty:
+            reclassify("TYH", "income_tax", H, "households pay {} is taken as income tax", "government")
+
+    def _take_incomes(self) -> None:
+        take = self.ledger.take
+        F, H, E = map(list, (self.factors, self.households, self.enterprises))
+        G, W = self.government, self.world
+        K = [*self.capital, *self.ledger.accounts("stocks")]
+        self.household_factor_income = take("hovash", H, F, household="payee", factor="payer")
+        self.enterprise_factor_income = take("entvash", E, F, enterprise="payee", factor="payer")
+        self.government_factor_income = take("govvash", G, F, factor="payer")
+        self.foreign_factor_income = take("worvash", W, F, factor="payer")
+        self.depreciation = take("deprec", K, F, net=True, factor="payer")
+
+        self.between_households = take("HOHO", H, H, household="payee", payer="payer")
+        self.dividends = take("HOENT", H, E, household="payee", enterprise="payer")
+        self.government_dividends = take("GOVENT", G, E, enterprise="payer")
+        # The transfers that the paper has no name for, by recipient and payer.
+        to_enterprises = take("to enterprises", E, [*H, *E], recipient="payee", payer="payer")
+        to_government = take("to government", G, H, payer="payer")
+        to_world = take("to world", W, [*H, *E], payer="payer")
+        self.other_transfers = series(
+            dict(to_enterprises.items())
+            | {(G[0], payer): amount for payer, amount in to_government.items()}
+            | {(W[0], payer): amount for payer, amount in to_world.items()},
+            "recipient",
+            "payer",
+        )
+
+        self.hogovconst = filled(take("hogovconst", H, G, household="payee"), self.households)
+        self.entgovconst = filled(take("entgovconst", E, G, enterprise="payee"), self.enterprises)
+        self.govgovconst = take("govgovconst", G, G)
+        self.worgov = take("worgov", W, G)
+        self.howor = filled(take("howor", H, W, household="payee"), self.households)
+        self.entwor = filled(take("entwor", E, W, enterprise="payee"), self.enterprises)
+        self.factwor = filled(take("factwor", F, W, factor="payee"), self.factors)
+        self.govwor = take("govwor", G, W)
+
+        self.household_saving = take("household saving", K, H, net=True, household="payer")
+        self.enterprise_saving = take("enterprise saving", K, E, net=True, enterprise="payer")
+        self.government_saving = take("KAPGOV", K, G, net=True)
+        self.foreign_saving = take("CAPWOR", K, W, net=True)
+
+    def _take_settlements(self) -> None:
+        ledger = self.ledger
+        ledger.settle([a for a, kind in ledger.kinds.items() if kind in stage_taxes.KINDS], self.government)
+        ledger.settle(ledger.accounts("stocks"), self.capital)
+        for main, *others in (self.government, self.capital, self.world):
+            ledger.settle(others, [main])
+        for group in ([*self.capital, *ledger.accounts("stocks")], self.world):
+            ledger.take("within a group", group, group, payee="payee", payer="payer")
+        ledger.take("quota rents", [], [], recipient="payee", commodity="payer")
+
+    def _production(self) -> None:
+        A = self.activities
+        self.wages = self.factor_payments[self.factor_payments > 0]
+        self.losses = self.factor_payments[self.factor_payments < 0]
+        if not self.losses.empty:
+            losers = listing(self.losses.index.unique("activity"))
+            self._notice(f"The negative factor payments of {losers} are losses, kept as a share of output.")
+        self.taxes["TF"] = stage_taxes.levied_on_factor_use(self.ledger, self.wages, self.labour)
+        self.value_added = nonzero(total_by("activity", A, self.wages * (1 + self.taxes["TF"].rate())))
+        self.intermediates = nonzero(total_by("activity", A, self.use))
+        self.output = total_by("activity", A, self.factor_payments, self.use)
+        for entry in (*self.ledger.entries("TX"), *self.ledger.entries("TF")):
+            self.output[entry.payer] += entry.amount
+        for what, totals in (("output", self.output), ("intermediate inputs", self.intermediates)):
+            if bad := totals.index[totals <= 0].tolist():
+                raise DataError(f"The {what} of {listing(bad)} must add up to more than 0. Check the SAM.")
+        self.taxes["TX"] = levied(self.ledger, "TX", self.output)
+        own_products = {(s, s): self.output[s] for s in self.ledger.accounts("sector") if s in self.output}
+        self.make = series(dict(self.make.items()) | own_products, "activity", "commodity")
+        self.production = nonzero(total_by("commodity", self.commodities, self.make))
+
+    def _trade(self) -> None:
+        C = self.commodities
+        self.taxes["TM"] = levied(self.ledger, "TM", self.imports)
+        self.landed_imports = self.imports * (1 + self.taxes["TM"].rate())
+        made, exports = filled(self.production, C), filled(self.exports, C)
+        duty = filled(self.ledger.take("TE", [], [], commodity="payer"), C)
+
+        # Margins fall on home use, unless their account says exports or exports could not cover them else.
+        short = (exports - duty >= made * (1 - ROUNDING)) & ~C.isin(self.imports.index)
+        abroad = (exports / (exports + self.home_use)).where(short, 0.0)
+        portions = [
+            1.0 if c in self.exports and EXPORT_MARGIN.search(t) else abroad[c] for t, c in self.margins.index
+        ]
+        self.export_margins = nonzero(self.margins * portions)
+        self.home_margins = nonzero(self.margins - self.margins * portions)
+        wedge = duty + total_by("commodity", C, self.export_margins)
+
+        home_sales = made - (exports - wedge)
+        home_sales = home_sales.where(abs(home_sales) > ROUNDING * made, 0.0)
+        self.home_sales = home_sales[home_sales > 0]
+        self.re_exports = -home_sales[home_sales < 0]
+        self.own_exports = (exports - wedge).clip(upper=made)[(exports > 0) & (made > 0)]
+        self.export_revenue = self.own_exports + wedge[self.own_exports.index]
+        if not self.re_exports.empty:
+            goods = listing(self.re_exports.index)
+            self._notice(f"Exports exceed output for {goods}. The excess is re-exports, of fixed volume.")
+        self.taxes["TE"] = levied(self.ledger, "TE", self.export_revenue)
+
+        sources = nonzero(total_by("commodity", C, self.home_sales, self.landed_imports))
+        self.supply = sources + total_by("commodity", sources.index, self.home_margins)
+        needed = (self.home_use != 0) | C.isin(self.re_exports.index) | (wedge != 0) & (made == 0)
+        wrong = C[needed & ~C.isin(sources.index)].union(self.own_exports.index[self.own_exports <= 0])
+        if bad := wrong.union(self.supply.index[(self.supply <= 0) | (sources < 0)]).tolist():
+            raise DataError(
+                f"Output and imports of {listing(bad)} do not cover exports, or leave nothing for use at "
+                "home. Check the rows and columns of these commodities, or merge them with sam.aggregate."
+            )
+        self.taxes |= {name: levied(self.ledger, name, self.supply) for name in ("TS", "TEX")}
+        self.purchase_price = 1 + self.taxes["TS"].rate() + self.taxes["TEX"].rate()
+        if bad := self.purchase_price.index[self.purchase_price <= 0].tolist():
+            raise DataError(f"The subsidy on {listing(bad)} is as large as its supply. Check its column.")
+
+    def _incomes(self) -> None:
+        H, E = self.households, self.enterprises
+        received = self.ledger.sam.flows.sum(axis=1)
+        # A tax refund or a dissaving shown as a receipt is netted against the payment, so is not income.
+        for flow in ("TYF", "TYH", "TYE", "deprec", "household saving", "enterprise saving"):
+            for entry in self.ledger.entries(flow):
+                received[entry.payer] += entry.amount * entry.reversed
+        self.factor_income, self.household_income, self.enterprise_income = (
+            filled(received, accounts) for accounts in (self.factors, H, E)
+        )
+        net_factor_income = self.factor_income - filled(self.depreciation, self.factors)
+        self.taxes["TYF"] = levied(self.ledger, "TYF", net_factor_income)
+        self.taxes["TYH"] = levied(self.ledger, "TYH", self.household_income)
+        self.taxes["TYE"] = levied(self.ledger, "TYE", self.enterprise_income)
+        self.household_spending = total_by("household", H, self.consumption, self.home_consumption)
+        if bad := H[self.household_spending <= 0].tolist():
+            raise DataError(
+                f"The household {listing(bad)} buys no goods. If it only passes income on, give it the kind "
+                "enterprise."
+            )
+        if self.investment.empty:
+            self._notice(
+                "The SAM has no investment. Any saving that a shock causes buys the consumers' basket."
+            )
+
+    def _notice(self, message: str) -> None:
+        self.notes.append(notice(message))
+
+
+def filled(values: pd.Series, index: pd.Index) -> pd.Series:
+    """Values over a whole index, with 0 where there is none."""
+    return values.reindex(index, fill_value=0.0).astype(float)
+
+
+def nonzero(values: pd.Series) -> pd.Series:
+    return values[values != 0]
+
+
+def total_by(level: str, index: pd.Index, *flows: pd.Series) -> pd.Series:
+    """The sum of several flows, for each element of one of their indices."""
+    return sum((filled(flow.groupby(level).sum(), index) for flow in flows), pd.Series(0.0, index))
+
+
+def share(parts: pd.Series, wholes: pd.Series, level: str | None = None) -> pd.Series:
+    """Each part as a share of the whole that has its label at `level`. Of nothing, the share is 0."""
+    divisor = wholes.reindex(parts.index.get_level_values(level or 0)).to_numpy()
+    return (parts / divisor).where(divisor != 0, 0.0)

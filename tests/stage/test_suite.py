@@ -1,0 +1,45 @@
+"""STAGE passes the shared suite on the bundled SAM, on a SAM that uses every block, and on real ones."""
+
+import pytest
+from outside import outside
+from sagecge.models import stage
+from suite import ModelSuite
+
+import sagecge as cge
+from sagecge import sams
+from sagecge.data import ready_sam
+
+REAL = [
+    "indonesia-2018.csv",
+    "ethiopia-2022.csv",
+    "south-africa-2015.xlsx",
+    "bangladesh-2016.xlsx",
+    "south-africa-2019-long.csv",
+    "philippines-16-sectors.xlsx",
+    "hosoe-textbook.csv",
+]
+
+
+class TestStage(ModelSuite):
+    compared = ("QX", "PQD", "QM", "QE", "YH", "WF")
+
+    @pytest.fixture(scope="class", params=["bundled", *REAL])
+    def data(self, request):
+        path = (
+            sams.path("indonesia-1985.xlsx")
+            if request.param == "bundled"
+            else outside(f"sams/{request.param}")
+        )
+        return ready_sam(cge.read_sam(path))
+
+    def build(self, data):
+        return stage.build(data)
+
+    def shock(self, m):
+        m.TMADJ.fix(0)
+        m.ADVAADJ.fix(1.03)
+        for price in m.PWM.values():
+            price.fix(1.1 * price.value)
+
+    def gdp_from_incomes(self, r):
+        return r.level("GDPVA")
