@@ -1,0 +1,126 @@
+"""IPOPT in this process, from the casadi wheel, on the compiled graph's residuals and Jacobian."""
+
+from collections.abc import Callable
+from typing import Any
+
+import casadi
+import numpy as np
+
+from sagecge.solvers.operators import Array
+from sagecge.solvers.progress import Progress
+from sagecge.solvers.system import Frame, largest
+
+NEAR = 1e-6  # Newton steps take it from here to rounding error, with no new factorisation
+
+OPTIONS = {
+    "print_level": 0,
+    "sb": "yes",
+    "max_iter": 40,
+    "option_file_name": "",
+    "nlp_scaling_method": "none",
+    # There is no objective, so only the residuals say when to stop.
+    "constr_viol_tol": NEAR,
+    "tol": 1e10,
+    "dual_inf_tol": 1e20,
+    "compl_inf_tol": 1e20,
+    "constr_mult_init_max": 0.0,
+    # The start is good: do not push it away from the bounds.
+    "mu_init": 1e-6,
+    "bound_push": 1e-6,
+    "bound_frac": 1e-6,
+    "bound_mult_init_method": "mu-based",
+    "mumps_pivot_order": 6,
+    "mumps_permuting_scaling": 0,
+}
+
+
+def ipopt(frame: Frame, progress: Progress) -> Array:
+    """The point at which IPOPT stops, for whatever reason."""
+    system, size = frame.system, len(frame.origin)
+    pattern = (frame.mixing(None) @ system.jacobian.pattern()).tocsc()
+    pattern.sort_indices()
+    places = _places(pattern)
+    sparsity = casadi.Sparsity(size, size, pattern.indptr.tolist(), pattern.indices.tolist())
+    raised: list[BaseException] = []
+
+    def residual(step: Array) -> Array:
+        return frame.residual(frame.move(step))
+
+    def jacobian(step: Array) -> Array:
+        point = frame.move(step)
+        progress.iterate("IPOPT", largest(frame.residual(point)))
+        matrix = frame.jacobian(point).tocsc()
+        entries = np.zeros(len(places))
+        entries[np.searchsorted(places, _places(matrix))] = matrix.data
+        return entries
+
+    column = casadi.Sparsity.dense(size)
+    residuals = _Function("residuals", column, column, residual, raised)
+    derivatives = _Function("derivatives", column, sparsity, jacobian, raised)
+    x, p = casadi.MX.sym("x", size), casadi.MX.sym("p", 0)
+    multipliers = [casadi.MX.sym("objective"), casadi.MX.sym("rows", size)]
+    options = {
+        "jac_g": casadi.Function("jac_g", [x, p], [residuals(x), derivatives(x)]),
+        "hess_lag": casadi.Function("hess_lag", [x, p, *multipliers], [casadi.MX(size, size)]),
+        "no_nlp_grad": True,
+        "calc_lam_p": False,
+        "print_time": False,
+        "show_eval_warnings": False,
+        "ipopt": OPTIONS,
+    }
+    solver = casadi.nlpsol("equilibrium", "ipopt", {"x": x, "p": p, "f": 0, "g": residuals(x)}, options)
+    lower, upper = _bounds(frame)
+    found = solver(x0=0, lbx=lower, ubx=upper, lbg=0, ubg=0)
+    if raised:
+        raise raised[0]
+    return frame.move(found["x"].full().ravel())
+
+
+def _places(matrix: Any) -> Array:
+    """Where each entry stands when the matrix is read column by column."""
+    size = matrix.shape[0]
+    return np.repeat(np.arange(size, dtype=np.int64) * size, np.diff(matrix.indptr)) + matrix.indices
+
+
+@np.errstate(all="ignore")
+def _bounds(frame: Frame) -> list[Array]:
+    bounds, free = frame.system.bounds, frame.system.free
+    return [
+        np.where(frame.logarithmic, np.log(end / frame.origin), (end - frame.origin) / frame.columns)
+        for end in (bounds.lower[free], bounds.upper[free])
+    ]
+
+
+class _Function(casadi.Callback):
+    """A NumPy function that casadi can call. What it raises is kept, since it cannot pass through IPOPT."""
+
+    def __init__(
+        self,
+        name: str,
+        takes: Any,
+        gives: Any,
+        function: Callable[[Array], Array],
+        raised: list[BaseException],
+    ) -> None:
+        super().__init__()
+        self._takes, self._gives, self._function, self._raised = takes, gives, function, raised
+        self.construct(name, {})
+
+    def get_sparsity_in(self, _: int) -> Any:
+        return self._takes
+
+    def get_sparsity_out(self, _: int) -> Any:
+        return self._gives
+
+    def has_eval_buffer(self) -> bool:
+        return True
+
+    def eval_buffer(self, arguments: Any, results: Any) -> int:
+        result = np.frombuffer(results[0])
+        result[:] = np.nan
+        if not self._raised:
+            try:
+                result[:] = self._function(np.frombuffer(arguments[0]))
+            except BaseException as error:
+                self._raised.append(error)
+        return 0

@@ -1,0 +1,138 @@
+"""Step along a shock's path, from a known equilibrium to the one that is wanted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sagecge.solvers.newton import EXACT, factorise, newton
+from sagecge.solvers.operators import Array
+from sagecge.solvers.progress import Progress
+from sagecge.solvers.system import SOLVED, Frame, System, largest
+
+Engine = Callable[[Frame, Progress], Array]  # another solver, whose answer Newton steps then polish
+
+SHORTEST = 2.0**-9  # of the shock
+ATTEMPTS = 60
+
+
+@dataclass
+class Path:
+    """Given values move from `start` to `target`, by equal ratios where they keep their sign.
+
+    Where `start` is no equilibrium, its gaps are allowed for at first and withdrawn along the way.
+    """
+
+    system: System
+    start: Array
+    target: Array
+    tolerance: float
+    progress: Progress
+    trail: list[tuple[float, Array]] = field(default_factory=list)  # the shares solved, and their points
+    beyond: Array | None = None  # a solution of the whole shock that breaks a bound
+
+    def __post_init__(self) -> None:
+        system = self.system
+        self.trail = [(0.0, self.start)]
+        self.shocked = np.flatnonzero(system.fixed & system.used & (self.start != self.target))
+        gaps, scaled = system.evaluate(self.start)[1], system.scaled_gaps(self.start)
+        failing = ~(system.violations(scaled) <= SOLVED)
+        self.from_equilibrium = not failing.any()
+        self._offset = np.where(scaled < -SOLVED, gaps, 0.0)
+        self._offset[system.rows[failing]] = gaps[system.rows[failing]]
+
+    def follow(self, engine: Engine | None, shortest: float = SHORTEST) -> Array | None:
+        """The solution, or None with `trail` left where it stuck. Another engine can go on from there."""
+        stride = 1.0
+        for _ in range(ATTEMPTS):
+            done = self.progress.share = self.trail[-1][0]
+            share = min(1.0, done + stride)
+            factors = self.system.factors
+            point = self._correct(engine, self._predict(share), share)
+            if point is not None:
+                if share == 1:
+                    return point
+                stride *= 2 if len(self.trail) > 1 and stride >= done - self.trail[-2][0] else 1
+                self.trail.append((share, point))
+            else:
+                self.system.factors = factors
+                if (stride := (share - done) / 2) < shortest:
+                    break
+        return None
+
+    @np.errstate(all="ignore")
+    def _given(self, point: Array, share: float) -> Array:
+        """`point` with the given values of this share of the shock."""
+        moved = self.target.copy()
+        moved[self.system.free] = point[self.system.free]
+        if share < 1:
+            old, new = self.start[self.shocked], self.target[self.shocked]
+            moved[self.shocked] = np.where(
+                old * new > 0, old * (new / old) ** share, old + share * (new - old)
+            )
+        return moved
+
+    @np.errstate(all="ignore")
+    def _predict(self, share: float) -> Array:
+        """Carry on in the path's present direction, in logarithms for what is positive."""
+        system, (done, point) = self.system, self.trail[-1]
+        unmoved = self._given(point, share)
+        if len(self.trail) > 1:
+            earlier, before = self.trail[-2][0], self.trail[-2][1][system.free]
+            x, ratio = point[system.free], (share - done) / (done - earlier)
+            steady = (x * before > 0) & (system.bounds.lower[system.free] >= 0)
+            guess = np.where(steady, x * (x / before) ** ratio, x + ratio * (x - before))
+        elif self.from_equilibrium and len(self.shocked):
+            frame, nudge = Frame(system, point), 1e-6
+            push = (frame.residual(self._given(point, nudge)) - frame.start_residual) * share / nudge
+            step = -(system.factors or factorise(frame, self.progress)).solve(push)
+            steady = frame.logarithmic | (frame.proportional & (frame.origin == frame.columns))
+            guess = frame.origin + frame.columns * np.where(steady, np.expm1(step), step)
+        else:
+            return unmoved
+        predicted = unmoved.copy()
+        predicted[system.free] = np.clip(
+            guess, system.bounds.lower[system.free], system.bounds.upper[system.free]
+        )
+        return predicted if np.isfinite(system.evaluate(predicted)[1]).all() else unmoved
+
+    def _correct(self, engine: Engine | None, guess: Array, share: float) -> Array | None:
+        system, last = self.system, share == 1
+        offset = 0.0 if last else (1 - share) * self._offset
+        budget = 8 if self.from_equilibrium else 40
+        if engine is not None:
+            frame = Frame(system, guess, offset)
+            if not np.isfinite(frame.start_residual).all():
+                return None
+            guess, budget = engine(frame, self.progress), 3
+            if not largest(frame.residual(guess)) < 1e-4:
+                return None
+            if largest((guess[system.free] - frame.origin) / frame.columns) > 1e3:
+                system.factors = None  # only new factors can tell a solution from a runaway
+        goal, enough = (EXACT, self.tolerance) if last else (SOLVED, SOLVED)
+        point = newton(system, guess, offset, self.progress, goal=goal, enough=enough, factorisations=budget)
+        if point is None:
+            return None
+        if len(system.outside(point, 1e-9 if last else 1e-5)):
+            self.beyond = point if last else self.beyond
+            return None
+        return self._finish(point) if last else point
+
+    def _finish(self, point: Array) -> Array | None:
+        """Put what is at zero or at a bound exactly there, and apply the test of success."""
+        system, free = self.system, self.system.free
+        for _ in range(3):
+            noise = (np.abs(point[free]) < 1e-13 * system.typical) & ~system.bounds.positive[free]
+            for x in (np.where(noise, 0.0, point[free]), point[free]) if noise.any() else (point[free],):
+                tidy = point.copy()
+                tidy[free] = np.clip(x, system.bounds.lower[free], system.bounds.upper[free])
+                if largest(system.residuals(tidy)) <= self.tolerance:
+                    return tidy
+            system.factors = None
+            polished = newton(
+                system, point, 0.0, self.progress, goal=0, enough=self.tolerance, factorisations=2
+            )
+            if polished is None:
+                break
+            point = polished
+        return None
