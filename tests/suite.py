@@ -78,8 +78,9 @@ class ModelSuite:
         assert_same_sam(r.sam, data)
 
     @pytest.fixture(scope="class")
-    def built(self, data):
-        return self.build(data)
+    @classmethod
+    def built(cls, data):
+        return cls().build(data)
 
     @pytest.fixture
     def m(self, built):
@@ -87,9 +88,10 @@ class ModelSuite:
         return built
 
     @pytest.fixture(scope="class")
-    def shocked(self, built):
+    @classmethod
+    def shocked(cls, built):
         cge.reset(built)
-        self.shock(built)
+        cls().shock(built)
         return solve(built), levels(built)
 
     def assert_consistent(self, m, r):
