@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from sagecge.data.grids import label
 from sagecge.data.regional import balancing
 from sagecge.data.regional.layout import (
     ARRAYS,
@@ -24,6 +25,7 @@ from sagecge.data.regional.layout import (
     SOURCES,
 )
 from sagecge.errors import DataError, listing, suggest
+from sagecge.files import PathLike
 
 
 class _Elasticities(Mapping[str, pd.Series]):
@@ -125,12 +127,12 @@ class RegionalDatabase:
             object.__setattr__(self, name, value)
 
         for name in SETS:
-            put(name, tuple(map(str, getattr(self, name))))
+            put(name, tuple(map(label, getattr(self, name))))
         self._check_sets()
         for name, item in ARRAYS.items():
             values = getattr(self, name)
-            if name == "HOUPUR" and len(self.HOU) == 1 and not np.size(values):
-                values = (self.USE + self.TAX)[:, :, HOU].sum(1)[:, None]
+            if name == "HOUPUR" and len(self.HOU) == 1:
+                values = self._only_household(values)
             if name == "POP" and not np.size(values):
                 values = np.ones(len(self.REG))
             put(name, self._array(name, item.axes, values))
@@ -138,19 +140,25 @@ class RegionalDatabase:
         put("elasticities", _Elasticities({name: series[name] for name in ELASTICITIES if name in series}))
         put("notes", tuple(self.notes))
 
+    def _only_household(self, given: Any) -> Any:
+        """It buys what all households do, to the last digit, so that files can do without the array."""
+        total = (self.USE + self.TAX)[:, :, HOU].sum(1)[:, None]
+        agrees = np.shape(given) == total.shape and np.allclose(given, total, rtol=1e-12, atol=0)
+        return total if agrees or not np.size(given) else given
+
     def _check_sets(self) -> None:
         for name in SETS:
             labels = getattr(self, name)
             if not labels and name != "MAR":
                 raise DataError(f"The set {name} is empty. Give it at least one element.")
-            if not all(label.strip() for label in labels):
+            if not all(labels):
                 raise DataError(f"The set {name} has an element without a name. Name it.")
-            if twice := [label for label, count in Counter(labels).items() if count > 1]:
+            if twice := [element for element, count in Counter(labels).items() if count > 1]:
                 raise DataError(f"The set {name} has {listing(twice)} more than once. Rename one of them.")
         for margin in self.MAR:
             if margin not in self.COM:
                 raise DataError(f"The margin {margin!r} is not a commodity. {suggest(margin, self.COM)}")
-        if taken := [label for label in self.IND if label in FINAL_USERS]:
+        if taken := [industry for industry in self.IND if industry in FINAL_USERS]:
             raise DataError(f"The industry {taken[0]!r} has the name of a final user. Rename it.")
 
     def _array(self, name: str, axes: str, values: Any, finite: bool = True) -> np.ndarray:
@@ -240,6 +248,37 @@ class RegionalDatabase:
         that no model can use: a negative purchase, or a tax or margin on nothing.
         """
         return balancing.balance(self, tolerance)
+
+    def aggregate(
+        self,
+        sectors: Mapping[str, Any] | None = None,
+        regions: Mapping[str, Any] | None = None,
+        *,
+        skills: Mapping[str, Any] | None = None,
+        households: Mapping[str, Any] | None = None,
+    ) -> "RegionalDatabase":
+        """A smaller database. Each mapping takes an old label to a new one, or a new one to a list of old.
+
+        `sectors` covers commodities and industries alike. A label that is left out stays as it is.
+        Flows are added up, and elasticities are averaged with the flows that they govern as weights.
+        """
+        from sagecge.data.regional.aggregation import aggregate
+
+        return aggregate(
+            self, {"sectors": sectors, "regions": regions, "skills": skills, "households": households}
+        )
+
+    def to_excel(self, path: PathLike) -> None:
+        """Write a workbook, which `read_regional` reads back equal to the last digit."""
+        from sagecge.data.regional import workbook
+
+        workbook.write(self, path)
+
+    def to_har(self, path: PathLike) -> None:
+        """Write a GEMPACK HAR file under TERM's headers. The format keeps about seven digits."""
+        from sagecge.data.regional import term_har
+
+        term_har.write(self, path)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, RegionalDatabase) and self.fingerprint == other.fingerprint

@@ -13,10 +13,10 @@ from pathlib import Path
 
 import numpy as np
 
+from sagecge.data.regional.layout import MAX_CELLS
 from sagecge.errors import DataError
 
 LABEL_WIDTH = 12  # GEMPACK's limit on the name of a set's element
-MAX_CELLS = 50_000_000  # of one array: a sparse header's size is not bounded by the file's
 _BLANK = b"    "
 _RANK = 7  # a real array is always stored with seven dimensions
 _RECORD_CELLS = 7_000  # GEMPACK keeps its own records under 32 kB
@@ -98,7 +98,7 @@ class HarFile:
             cells, room = math.prod(shape), sum(map(len, self._headers[header])) // 4
             if kind.endswith("FULL") and cells > room:
                 raise ValueError(f"it declares {cells:,} numbers, and has room for {room:,}")
-            if cells > MAX_CELLS:
+            if cells > MAX_CELLS:  # a sparse header's size is not bounded by the file's
                 raise ValueError(f"it declares {cells:,} numbers, and the limit is {MAX_CELLS:,}")
             labels = _labels(records, shape) if kind.startswith("RE") else ()
             rank = max([len(labels), *(axis + 1 for axis, size in enumerate(shape) if size != 1)])

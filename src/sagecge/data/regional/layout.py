@@ -1,7 +1,12 @@
 """What a regional database holds: its sets, arrays and elasticities, and their headers in a HAR file."""
 
+import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from sagecge.errors import DataError
+
+MAX_CELLS = 50_000_000  # of one array: 400 MB
 SOURCES = ("dom", "imp")
 FINAL_USERS = ("HOU", "INV", "GOV", "EXP")
 HOU, INV, GOV, EXP = range(-4, 0)  # their places along the axis of users
@@ -73,3 +78,12 @@ ELASTICITIES = {
     "income": Item("chd", "XPEL", "Of household demand to total spending"),
     "frisch": Item("hd", "P021", "Frisch parameter: minus total over supernumerary spending"),
 }
+
+
+def check_size(what: str, shape: Iterable[int]) -> None:
+    """Refuse an array that is too large, before any memory is taken for it."""
+    if (cells := math.prod(shape)) > MAX_CELLS:
+        raise DataError(
+            f"{what} needs an array of {cells:,} cells, and the limit is {MAX_CELLS:,}. "
+            "Use fewer regions or sectors."
+        )

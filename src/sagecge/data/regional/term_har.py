@@ -1,12 +1,14 @@
 """A regional database as a HAR file, under the headers that TERM uses."""
 
+import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sagecge.data.regional.database import RegionalDatabase
-from sagecge.data.regional.har import HarFile
+from sagecge.data.regional.har import LABEL_WIDTH, HarFile, real_header, text_header
 from sagecge.data.regional.layout import (
     ARRAYS,
     AXES,
@@ -18,18 +20,29 @@ from sagecge.data.regional.layout import (
     SOURCES,
     Item,
 )
-from sagecge.errors import DataError, listing
+from sagecge.errors import DataError, listing, notice
+from sagecge.files import PathLike, writing
 
 # The array whose labels stand in for a set that has no header of its own.
 _LABELLED_BY = {"COM": "MAKE", "IND": "MAKE", "REG": "MAKE", "MAR": "SUPPMAR", "OCC": "LAB", "HOU": "HOUPUR"}
+# Our own headers, which GEMPACK ignores: the title, the notes, and labels that it would not accept.
+_TITLE, _NOTES = "TITL", "NOTS"
+_FULL_LABELS = {name: f"L{name}" for name in SETS}
+_COEFFICIENTS = {
+    "armington": "SIGMADOMIMP", "regions": "SIGMADOMDOM", "margins": "SIGMAMAR", "value_added": "SIGMAPRIM",
+    "skills": "SIGMALAB", "product_mix": "SIGMAOUT", "aggregation": "SIGMAMAKE", "export_demand": "EXP_ELAST",
+    "income": "EPS", "frisch": "FRISCH",
+}  # fmt: skip
 
 
 def read(path: Path) -> RegionalDatabase:
     har = HarFile(path)
+    households = har.strings("HOU") if "HOU" in har else ONE_HOUSEHOLD
+    optional = OPTIONAL if len(households) == 1 else ("POP",)
     missing = [
         f"{item.header} ({name}: {item.doc.lower()})"
         for name, item in ARRAYS.items()
-        if item.header not in har and name not in OPTIONAL
+        if item.header not in har and name not in optional
     ]
     if missing:
         raise DataError(
@@ -44,15 +57,32 @@ def read(path: Path) -> RegionalDatabase:
     elasticities = {
         name: _elasticity(har, name, labels) for name, item in ELASTICITIES.items() if item.header in har
     }
-    return RegionalDatabase(**sets, **arrays, elasticities=elasticities, title=path.name, source=path)
+    return RegionalDatabase(
+        **_full_labels(har, sets),
+        **arrays,
+        elasticities=elasticities,
+        title=" ".join(har.strings(_TITLE)) if _TITLE in har else path.name,
+        notes=har.strings(_NOTES) if _NOTES in har else (),
+        source=path,
+    )
+
+
+def _full_labels(har: HarFile, sets: dict[str, tuple[str, ...]]) -> dict[str, Any]:
+    """The labels that `write` had to shorten, unless the set has been changed since."""
+    full = dict(sets)
+    for name, header in _FULL_LABELS.items():
+        if header in har and _short_labels(har.strings(header)) == sets[name]:
+            full[name] = har.strings(header)
+    goods = dict(zip(map(str.casefold, sets["COM"]), full["COM"], strict=True))
+    return full | {"MAR": tuple(goods.get(margin.casefold(), margin) for margin in sets["MAR"])}
 
 
 def _set(har: HarFile, name: str) -> tuple[str, ...]:
     array = ARRAYS[_LABELLED_BY[name]]
-    if array.header not in har:
-        return ONE_HOUSEHOLD
     if SETS[name].header in har:
         return har.strings(SETS[name].header)
+    if array.header not in har:
+        return ONE_HOUSEHOLD
     labels = dict(zip(array.axes, har.array(array.header).labels, strict=False)).get(SETS[name].axes)
     if labels is None:
         raise DataError(
@@ -99,3 +129,64 @@ def _elasticity(har: HarFile, name: str, sets: dict[str, tuple[str, ...]]) -> np
     typed = values.astype(np.float32).astype(str).astype(float)  # 0.2, not 0.20000000298
     absent = [k for k, axis in enumerate(item.axes) if axis not in axes]
     return np.broadcast_to(np.expand_dims(typed, absent), [len(sets[AXES[a].set]) for a in item.axes])
+
+
+def write(db: RegionalDatabase, path: PathLike) -> None:
+    short = {name: _short_labels(getattr(db, name)) for name in SETS}
+    short["MAR"] = tuple(short["COM"][db.COM.index(margin)] for margin in db.MAR)
+    renamed = [name for name in SETS if short[name] != getattr(db, name) and name != "MAR"]
+    labels = short | {"SRC": SOURCES, "USR": short["IND"] + FINAL_USERS}
+
+    def real(item: Item, name: str, values: np.ndarray) -> bytes:
+        # With one household type, the layout is that of TERM before it had several.
+        axes = item.axes.replace("h", "") if len(db.HOU) == 1 else item.axes
+        sets = [(AXES[axis].har, labels[AXES[axis].set]) for axis in axes]
+        if len(bad := np.argwhere(np.abs(values := values.reshape(db.shape(axes))) > np.finfo("f4").max)):
+            raise DataError(
+                f"Header {item.header} cannot hold {values[*bad[0]]:g} for {db.cell(axes, bad[0])} in single "
+                "precision. Give a smaller number, or write a workbook."
+            )
+        return real_header(item.header, name, item.doc, values, sets)
+
+    def lines(header: str, doc: str, texts: tuple[str, ...]) -> bytes:
+        return (
+            text_header(header, doc, texts, max(len(text.encode()) for text in texts)) if any(texts) else b""
+        )
+
+    headers = [
+        lines(_TITLE, "Title", (db.title,)),
+        lines(_NOTES, "Notes", db.notes),
+        *(text_header(item.header, f"Set {name} {item.doc}", short[name]) for name, item in SETS.items()),
+        text_header("REGS", "Set ORG Regions of origin", short["REG"]),
+        text_header("REGP", "Set PRD Regions of margin production", short["REG"]),
+        *(lines(_FULL_LABELS[name], f"Full labels of {name}", getattr(db, name)) for name in renamed),
+        *(
+            real(item, name, getattr(db, name))
+            for name, item in ARRAYS.items()
+            if name != "HOUPUR" or len(db.HOU) > 1
+        ),
+        *(real(ELASTICITIES[name], _COEFFICIENTS[name], x.to_numpy()) for name, x in db.elasticities.items()),
+    ]
+    with writing(path, [db.source]) as scratch:
+        if scratch.suffix.lower() != ".har":
+            raise DataError(f"Cannot write {path}: a HAR file's name ends in .har. Give a name that does.")
+        scratch.write_bytes(b"".join(headers))
+    if renamed:
+        notice(f"Labels of {listing(renamed)} were shortened for GEMPACK. `read_regional` restores them.")
+
+
+def _short_labels(labels: tuple[str, ...]) -> tuple[str, ...]:
+    """Names that GEMPACK accepts: a letter, then letters, digits or _, at most 12, distinct in any case."""
+    taken = {user.casefold() for user in FINAL_USERS}
+    names = []
+    for label in labels:
+        plain = unicodedata.normalize("NFKD", label).encode("ascii", "ignore").decode()
+        stem = re.sub(r"\W+", "_", plain.replace(" ", ""))
+        stem = stem if stem[:1].isalpha() else f"X{stem}"
+        name, number = stem[:LABEL_WIDTH], 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{stem[: LABEL_WIDTH - len(str(number))]}{number}"
+        taken.add(name.casefold())
+        names.append(name)
+    return tuple(names)
