@@ -6,12 +6,14 @@ from typing import Any
 
 from sagecge.benchmark import base
 from sagecge.blocks import declare, rules
-from sagecge.blocks.equations import Component, Model, Term, define, sums
+from sagecge.blocks.equations import Component, Model, Source, Term, at, define, sums
 from sagecge.description import Setting
 
 
-def markets(m: Model, *, supply: Component, demand: Component, wage: Component, cpi: Term) -> None:
-    """Supply is either employed or idle. `demand` is indexed by factor and activity.
+def markets(
+    m: Model, *, supply: Component, demand: Component, wage: Component, cpi: Term, abroad: Source = None
+) -> None:
+    """Supply is employed at home, employed `abroad`, or idle. `demand` is indexed by factor and activity.
 
     Adds `REAL_WAGE`, `WAGE_FLOOR`, and `UNEMPLOYMENT`, a share of supply that is 0 unless a floor binds.
     """
@@ -21,7 +23,7 @@ def markets(m: Model, *, supply: Component, demand: Component, wage: Component, 
     m.UNEMPLOYMENT = declare.instrument(0 * real_wages, "Share of the factor's supply that is idle")
     used = sums(demand, 0)
     define(m.REAL_WAGE, "real_wage", lambda f: wage[f] / cpi)
-    define(supply, "factor_market", lambda f: used(f) + m.UNEMPLOYMENT[f] * supply[f])
+    define(supply, "factor_market", lambda f: used(f) + at(abroad, f, 0) + m.UNEMPLOYMENT[f] * supply[f])
 
 
 def market_rules(
