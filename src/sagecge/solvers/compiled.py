@@ -1,6 +1,7 @@
 """A Pyomo model tied to its compiled graph: compile it, tell when that is stale, read and write its values."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain, repeat
 from operator import attrgetter, is_
 from typing import Any
@@ -142,21 +143,35 @@ class Compiled:
         self._benchmark = new
         return new
 
-    def write(self, places: Array, values: Iterable[Any]) -> None:
-        """Set these inputs: all of them or, if interrupted, none."""
-        elements = [self.inputs[k] for k in places.tolist()]
+    def accept(self, point: Array, free: Array) -> None:
+        """Write a solution into the model: all of it or, if interrupted, none."""
+        elements = [self.inputs[k] for k in free.tolist()]
         before = list(map(_value, elements))
         try:
-            _assign(elements, values)
+            _assign(elements, point[free].tolist())
+            flag = StaleFlagManager.get_flag(0)  # Pyomo calls a variable stale until a solver has set it
+            for element in elements:
+                element._stale = flag
+            self.solution = point
         except BaseException:
             _assign(elements, before)
             raise
 
-    def mark_solved(self, places: Array) -> None:
-        """Pyomo calls a variable stale until a solver has given it a value."""
-        flag = StaleFlagManager.get_flag(0)
-        for k in places.tolist():
-            self.inputs[k]._stale = flag
+    @contextmanager
+    def holding(self, places: Array, values: Iterable[float]) -> Iterator[None]:
+        """Give some inputs other values for a while."""
+        elements = [self.inputs[k] for k in places.tolist()]
+        before = list(map(_value, elements))
+        try:
+            _assign(elements, values)
+            yield
+        finally:
+            _assign(elements, before)
+
+    def idle_constraints(self) -> list[str]:
+        return [
+            self.owners[k].name for k in np.flatnonzero(~self.active()[: len(self._constraints)]).tolist()
+        ]
 
     def gap_name(self, gap: int) -> str:
         return self.owners[self.relations.owner[gap]].name

@@ -21,6 +21,7 @@ class _Group(NamedTuple):
     nodes: slice
     edges: slice
     matrix: Any  # of a sum: its weights
+    absolute: Any  # and their absolute values
     operands: list[tuple[Array, Array | None]]  # of any other: nodes, and weights unless all are one
 
     def read(self, values: Array) -> list[Array]:
@@ -39,22 +40,22 @@ class Graph:
         self._named = roots[2 * gaps :], weights[2 * gaps :]
         self._groups = [self._group(int(a), int(b)) for a, b in zip(borders, borders[1:], strict=False)]
         self._urgent_groups = [group for group in self._groups if group.nodes.stop <= self.urgent]
-        self._sum_sizes = [_absolute(g.matrix) if g.code == SUM else None for g in self._urgent_groups]
 
     def _group(self, first: int, last: int) -> _Group:
         nodes = self.nodes
         code, start = int(nodes.code[first]), nodes.start[first : last + 1]
         edges = slice(int(start[0]), int(start[-1]))
         operand, weight = nodes.operand[edges], nodes.weight[edges]
-        matrix, operands = None, []
+        matrix, absolute, operands = None, None, []
         if code == SUM:
             matrix = sparse.csr_array((weight, operand, start - start[0]), (last - first, first))
+            absolute = _absolute(matrix) if (weight < 0).any() else matrix
         elif code != UNSUPPORTED:
             arity = int(start[1] - start[0])
             for k in range(arity):
                 by = weight[k::arity]
                 operands.append((operand[k::arity].astype(np.intp), None if (by == 1).all() else by.copy()))
-        return _Group(code, slice(first, last), edges, matrix, operands)
+        return _Group(code, slice(first, last), edges, matrix, absolute, operands)
 
     def _start(self, one: float, inputs: Array, length: int) -> Array:
         values = np.empty(length)
@@ -79,19 +80,22 @@ class Graph:
         """The named expressions, from the values or the changes of all nodes."""
         return values[self._named[0]] * self._named[1]
 
-    @np.errstate(all="ignore")
     def sizes(self, values: Array, input_sizes: Array) -> Array:
         """The size of each gap: what it would be if none of its terms cancelled."""
-        sizes = self._start(1.0, input_sizes, self.urgent)
-        for group, matrix in zip(self._urgent_groups, self._sum_sizes, strict=True):
+        return self._gap_sizes @ self.node_sizes(values[: self.urgent], input_sizes)
+
+    @np.errstate(all="ignore")
+    def node_sizes(self, values: Array, input_sizes: Array) -> Array:
+        sizes = self._start(1.0, input_sizes, len(values))
+        for group in self._groups if len(values) > self.urgent else self._urgent_groups:
             if group.code == SUM:
-                sizes[group.nodes] = matrix @ sizes[: group.nodes.start]
+                sizes[group.nodes] = group.absolute @ sizes[: group.nodes.start]
             elif group.code == UNSUPPORTED:
                 sizes[group.nodes] = np.nan
             else:
                 operands = *group.read(values), *map(np.abs, group.read(sizes))
                 sizes[group.nodes] = OPERATORS[group.code].size(values[group.nodes], *operands)
-        return self._gap_sizes @ sizes
+        return sizes
 
     @np.errstate(all="ignore")
     def partials(self, values: Array) -> Array:

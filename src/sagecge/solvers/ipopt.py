@@ -1,6 +1,9 @@
 """IPOPT in this process, from the casadi wheel, on the compiled graph's residuals and Jacobian."""
 
-from collections.abc import Callable
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import casadi
@@ -70,10 +73,25 @@ def ipopt(frame: Frame, progress: Progress) -> Array:
     }
     solver = casadi.nlpsol("equilibrium", "ipopt", {"x": x, "p": p, "f": 0, "g": residuals(x)}, options)
     lower, upper = _bounds(frame)
-    found = solver(x0=0, lbx=lower, ubx=upper, lbg=0, ubg=0)
+    with _interrupts_kept(raised):
+        found = solver(x0=0, lbx=lower, ubx=upper, lbg=0, ubg=0)
     if raised:
         raise raised[0]
     return frame.move(found["x"].full().ravel())
+
+
+@contextmanager
+def _interrupts_kept(raised: list[BaseException]) -> Iterator[None]:
+    """Hold Ctrl-C until IPOPT has returned. casadi would swallow it and report a mere failure."""
+    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if not usual or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: raised.append(KeyboardInterrupt()))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _places(matrix: Any) -> Array:

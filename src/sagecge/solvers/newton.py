@@ -71,7 +71,7 @@ def _iterate(
     if best[1] <= goal or not np.isfinite(length):
         return best
     # Dear factors are given longer to earn each tenfold gain.
-    patience = int(np.clip(factors.cost / 5, 3, 12))
+    patience = int(np.clip(3 + factors.cost / 5, 3, 12))
     lengths, mixer = [length], _Anderson()
     while True:
         trial = mixer.next(step, correction)

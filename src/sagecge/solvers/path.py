@@ -1,6 +1,7 @@
 """Step along a shock's path, from a known equilibrium to the one that is wanted."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -30,6 +31,8 @@ class Path:
     progress: Progress
     trail: list[tuple[float, Array]] = field(default_factory=list)  # the shares solved, and their points
     beyond: Array | None = None  # a solution of the whole shock that breaks a bound
+    bounded: bool = True  # whether the points on the way must keep within bounds
+    blocked: bool = False  # whether a bound has stopped a step
 
     def __post_init__(self) -> None:
         system = self.system
@@ -56,27 +59,38 @@ class Path:
                 self.trail.append((share, point))
             else:
                 self.system.factors = factors
-                if (stride := (share - done) / 2) < shortest:
+                if (stride := (share - done) / 2) < shortest or (
+                    self.beyond is not None and not self.bounded
+                ):
                     break
         return None
 
+    def detour(self) -> Array | None:
+        """Go on through the bound that stopped the path: it may come back within it, or show where it ends."""
+        if not self.blocked or self.beyond is not None:
+            return None
+        onward = copy(self)
+        onward.trail, onward.bounded = list(self.trail), False
+        point = onward.follow(None, shortest=2.0**-6)
+        self.beyond = onward.beyond
+        return point
+
     @np.errstate(all="ignore")
-    def _given(self, point: Array, share: float) -> Array:
+    def given(self, point: Array, share: float) -> Array:
         """`point` with the given values of this share of the shock."""
         moved = self.target.copy()
         moved[self.system.free] = point[self.system.free]
         if share < 1:
             old, new = self.start[self.shocked], self.target[self.shocked]
-            moved[self.shocked] = np.where(
-                old * new > 0, old * (new / old) ** share, old + share * (new - old)
-            )
+            between = np.where(old * new > 0, old * (new / old) ** share, old + share * (new - old))
+            moved[self.shocked] = np.where(np.isfinite(between), between, new)
         return moved
 
     @np.errstate(all="ignore")
     def _predict(self, share: float) -> Array:
         """Carry on in the path's present direction, in logarithms for what is positive."""
         system, (done, point) = self.system, self.trail[-1]
-        unmoved = self._given(point, share)
+        unmoved = self.given(point, share)
         if len(self.trail) > 1:
             earlier, before = self.trail[-2][0], self.trail[-2][1][system.free]
             x, ratio = point[system.free], (share - done) / (done - earlier)
@@ -84,16 +98,15 @@ class Path:
             guess = np.where(steady, x * (x / before) ** ratio, x + ratio * (x - before))
         elif self.from_equilibrium and len(self.shocked):
             frame, nudge = Frame(system, point), 1e-6
-            push = (frame.residual(self._given(point, nudge)) - frame.start_residual) * share / nudge
+            push = (frame.residual(self.given(point, nudge)) - frame.start_residual) * share / nudge
             step = -(system.factors or factorise(frame, self.progress)).solve(push)
             steady = frame.logarithmic | (frame.proportional & (frame.origin == frame.columns))
             guess = frame.origin + frame.columns * np.where(steady, np.expm1(step), step)
         else:
             return unmoved
         predicted = unmoved.copy()
-        predicted[system.free] = np.clip(
-            guess, system.bounds.lower[system.free], system.bounds.upper[system.free]
-        )
+        lower, upper = system.bounds.lower[system.free], system.bounds.upper[system.free]
+        predicted[system.free] = np.clip(guess, lower, upper) if self.bounded else guess
         return predicted if np.isfinite(system.evaluate(predicted)[1]).all() else unmoved
 
     def _correct(self, engine: Engine | None, guess: Array, share: float) -> Array | None:
@@ -113,8 +126,8 @@ class Path:
         point = newton(system, guess, offset, self.progress, goal=goal, enough=enough, factorisations=budget)
         if point is None:
             return None
-        if len(system.outside(point, 1e-9 if last else 1e-5)):
-            self.beyond = point if last else self.beyond
+        if (last or self.bounded) and len(system.outside(point, 1e-9 if last else 1e-5)):
+            self.blocked, self.beyond = True, point if last else self.beyond
             return None
         return self._finish(point) if last else point
 

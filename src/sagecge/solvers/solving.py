@@ -1,17 +1,19 @@
 """Solve a square model: diagnose its closure, follow the shock, test the answer, and only then write it."""
 
 import os
+from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
+from numbers import Real
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from sagecge.errors import ClosureError, SolveError
-from sagecge.solvers.compiled import Compiled, compiled
-from sagecge.solvers.newton import factorise
+from sagecge.errors import DataError
+from sagecge.solvers.executable import find_executable, run_executable
+from sagecge.solvers.failures import refuse_broken_inequalities
 from sagecge.solvers.operators import Array
-from sagecge.solvers.path import Path
+from sagecge.solvers.path import Engine
 from sagecge.solvers.progress import Progress
+from sagecge.solvers.search import TOLERANCE, Search
 from sagecge.solvers.snapshots import Snapshot
 from sagecge.solvers.system import Frame, System, largest
 
@@ -35,39 +37,60 @@ class Solution:
 
 
 def solve(
-    m: Any, solver: str | os.PathLike[str] = "ipopt", *, tolerance: float = 1e-9, progress: bool | None = None
+    m: Any,
+    solver: str | os.PathLike[str] = "ipopt",
+    *,
+    tolerance: float = TOLERANCE,
+    progress: bool | None = None,
 ) -> Solution:
-    watch = Progress(progress)
-    model = compiled(m)
-    fixed, active = model.fixed(), model.active()
-    key = fixed.tobytes() + active.tobytes()
-    system = model.systems[key] = model.systems.get(key) or System(model, fixed, active)
-    system.bounds = model.bounds()
-    if len(system.free) != len(system.rows):
-        raise ClosureError(f"{len(system.rows)} equations for {len(system.free)} free variables.")
-    target, benchmark = model.values(), model.benchmark()
-    target[system.free] = np.nan_to_num(target[system.free], nan=1.0)
-    base = np.where(np.isnan(benchmark._inputs), target, benchmark._inputs)
-    if system.base is None or not np.array_equal(base, system.base, equal_nan=True):
-        system.calibrate(base)
-        system.base_factors = factorise(Frame(system, system.base), watch)
-    system.factors = system.base_factors
-    engine = None
-    if solver != "newton":
-        from sagecge.solvers.ipopt import ipopt as engine
-    point = Path(system, system.base, target, tolerance, watch).follow(engine)
-    watch.close()
-    if point is None:
-        raise SolveError("No equilibrium was found.")
+    """Solve a square ConcreteModel and leave the solution in it. A failure leaves it as it was.
+
+    `solver` is "ipopt", "newton", "idaes" or the path of an IPOPT executable. Each goes on to rounding
+    error where it can, and `tolerance` is the largest residual accepted, as a share of its equation's terms.
+    Long work shows its progress on a terminal or in a notebook, or as `progress` says.
+    """
+    if not (isinstance(tolerance, Real) and 0 < tolerance <= 1e-4):
+        raise DataError(
+            f"The tolerance must be above 0 and at most 1e-4, not {tolerance!r}. The default is 1e-9."
+        )
+    engines = _engines(str(solver))
+    with closing(Progress(progress)) as watch:
+        search = Search(m, watch, tolerance)
+        point, used = search.solve(search.present, engines)
+    system, model = search.system, search.model
     gaps = system.scaled_gaps(point)
-    limits = tuple(Limit(model.gap_name(system.gaps[g]), bool(gaps[g] <= tolerance)) for g in system.function)
-    model.write(system.free, point[system.free].tolist())
-    return Solution(
-        str(solver),
-        largest(system.violations(gaps)),
-        watch.iterations,
-        watch.seconds,
-        limits,
-        Snapshot(model.catalogue, point, fixed),
-        benchmark,
+    refuse_broken_inequalities(system, gaps, tolerance)
+    solution = Solution(
+        solver=used,
+        residual=largest(system.violations(gaps)),
+        iterations=watch.iterations,
+        seconds=watch.seconds,
+        limits=_limits(system, gaps, tolerance),
+        levels=Snapshot(model.catalogue, point, system.fixed),
+        benchmark=search.benchmark,
     )
+    model.accept(point, system.free)
+    return solution
+
+
+def _engines(solver: str) -> dict[str, Engine | None]:
+    """The solver asked for, and then its fallback."""
+    if solver == "newton":
+        return {"newton": None, "ipopt": _ipopt}
+    if solver == "ipopt":
+        return {"ipopt": _ipopt, "newton": None}
+    return {solver: partial(run_executable, find_executable(solver))}
+
+
+def _ipopt(frame: Frame, progress: Progress) -> Array:
+    from sagecge.solvers.ipopt import ipopt  # casadi is loaded only by those who use it
+
+    return ipopt(frame, progress)
+
+
+def _limits(system: System, gaps: Array, tolerance: float) -> tuple[Limit, ...]:
+    limits = []
+    for function, floor, ceiling in zip(system.function, system.floor, system.ceiling, strict=True):
+        room = gaps[function] if floor == ceiling else min(gaps[floor], gaps[ceiling])
+        limits.append(Limit(system.model.gap_name(system.gaps[function]), bool(room <= tolerance)))
+    return tuple(limits)

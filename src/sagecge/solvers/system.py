@@ -42,7 +42,9 @@ class System:
         self._gaps = self.graph.gaps[self.gaps]
 
         self.bounds: Bounds
-        self.base: Array | None = None  # the benchmark that the typical sizes are from
+        self.benchmark: object = None  # the model's, when the sizes were last taken
+        self.base: Array  # the point that typical sizes are taken from
+        self.base_solved = False  # whether that is an equilibrium
         self.vetted = False  # whether the closure is known to determine every variable
         self.base_factors: Factors | None = None
         self.factors: Factors | None = None  # the latest
@@ -93,7 +95,12 @@ class System:
         self.typical = np.where(typical > 0, typical, 1.0)
         sizes = np.where(sizes > 0, sizes, slopes @ self.typical)
         self.typical_gaps = np.where(sizes > 0, sizes, 1.0)
-        self.base, self.base_factors, self.factors, self.vetted = base, None, None, False
+        self.base, self.base_solved = base, bool(solved)
+        self.base_factors, self.factors, self.vetted = None, None, False
+
+    def is_equilibrium(self, point: Array) -> bool:
+        """Whether the equations hold. Limits that were set since need not."""
+        return largest(self.scaled_gaps(point)[self.equations]) <= SOLVED
 
     @np.errstate(all="ignore")
     def scaled_gaps(self, point: Array) -> Array:
@@ -147,7 +154,7 @@ class Frame:
     def __init__(self, system: System, point: Array, offset: Array | float = 0.0) -> None:
         self.system, self.point, self.offset = system, point, offset
         free, typical = system.free, system.typical
-        assert system.base is not None
+
         self.origin = x = point[free]
         self.logarithmic = system.bounds.positive[free] & (x > 0)
         self.proportional = (system.bounds.lower[free] >= 0) & (system.base[free] > 0)

@@ -1,0 +1,165 @@
+"""Find the equilibrium for some given values: which closure, from where, and with which solver."""
+
+from typing import Any
+
+import numpy as np
+
+from sagecge.description import Description
+from sagecge.solvers.compiled import compiled
+from sagecge.solvers.diagnosis import closure_error
+from sagecge.solvers.failures import refuse_bad_values, solve_error
+from sagecge.solvers.newton import factorise
+from sagecge.solvers.operators import Array
+from sagecge.solvers.path import Engine, Path
+from sagecge.solvers.progress import Progress
+from sagecge.solvers.structure import structurally_singular
+from sagecge.solvers.system import Frame, System, largest
+
+CLOSURES_KEPT = 3
+TOLERANCE = 1e-9
+
+
+class Search:
+    """A model's present closure, ready to be solved at any values. It writes nothing to the model."""
+
+    def __init__(self, m: Any, progress: Progress, tolerance: float = TOLERANCE) -> None:
+        self.progress, self.tolerance = progress, tolerance
+        self.model = model = compiled(m)
+        self.description = getattr(m, "description_", None) or Description()
+        fixed, active = model.fixed(), model.active()
+        key = fixed.tobytes() + active.tobytes()
+        self.system = system = model.systems.pop(key, None) or System(model, fixed, active)
+        model.systems = dict([*model.systems.items(), (key, system)][-CLOSURES_KEPT:])
+        system.bounds = model.bounds()
+        self.benchmark = model.benchmark()
+        self.present = model.values()
+        refuse_bad_values(system, self.present, self.benchmark._inputs)
+        self.present = self._usable(self.present)
+        known = self.benchmark._inputs
+        self.base = self._usable(np.where(np.isnan(known), self.present, known))
+        # Where the benchmark is only a guess, as in many plain models, a solution has taken its place.
+        if system.benchmark is not self.benchmark or not system.base_solved:
+            system.calibrate(self.base)
+            system.benchmark = self.benchmark
+
+    def _usable(self, point: Array) -> Array:
+        """Free variables with no value start at 1, and all start within their bounds."""
+        bounds, free = self.system.bounds, self.system.free
+        x = point[free]
+        x[~np.isfinite(x) | (bounds.positive[free] & (x <= 0))] = 1.0
+        point[free] = np.clip(x, bounds.lower[free], bounds.upper[free])
+        return point
+
+    def vet(self, target: Array) -> None:
+        """Raise a ClosureError if the closure can already be seen not to determine the variables."""
+        system = self.system
+        if len(system.rows) != len(system.free):
+            raise self._closure_error(system.base)
+        if system.vetted:
+            return
+        frame = Frame(system, system.base)
+        factors = factorise(frame, self.progress)
+        if not factors.singular():
+            system.base_factors, system.vetted = factors, system.base_solved
+            return
+        system.factors = None
+        if not system.base_solved:
+            if structurally_singular(frame.mixing(None) @ system.jacobian.pattern()):
+                raise self._closure_error(system.base)
+            return
+        # The shock itself may be what gives a variable its effect: an adjuster on a new tax.
+        shocked = Frame(system, np.where(system.fixed, target, system.base)).jacobian()
+        if not structurally_singular(frame.jacobian()) or structurally_singular(shocked):
+            raise self._closure_error(system.base)
+
+    def solve(self, target: Array, engines: dict[str, Engine | None]) -> tuple[Array, str]:
+        """The equilibrium, and which engine found it. None stands for Newton's method alone."""
+        system = self.system
+        self.vet(target)
+        tried = []
+        for origin, start in self._starts(target):
+            system.factors = system.base_factors if start is system.base else system.factors
+            path = Path(system, start, target, self.tolerance, self.progress)
+            found = self._follow(path, engines)
+            if found is not None and (point := self._confirm(found[0])) is not None:
+                return point, found[1]
+            tried.append((path, origin))
+        system.factors = None
+        self._blame_closure(target)
+        raise solve_error(
+            *max(tried, key=lambda pair: (pair[0].from_equilibrium, pair[1] == "the benchmark"))
+        )
+
+    def _starts(self, target: Array) -> list[tuple[str, Array]]:
+        system, last = self.system, self.model.solution
+        own = ("the variables' values", target)
+        if system.base_solved and not system.vetted:
+            return [own]  # no path leaves a singular point
+        known = [("the benchmark" if system.base_solved else "the first values", system.base)]
+        x = target[system.free]
+        if np.array_equal(x, system.base[system.free]):
+            return known
+        if last is not None and not np.isnan(last[system.used]).any():
+            known.append(("the last solution", last))
+            if np.array_equal(x, last[system.free]):
+                return sorted(known, key=lambda pair: self._distance(pair[1], target))
+        # Values that the user set may be there to pick one of several solutions.
+        return [own, *known]
+
+    def _distance(self, start: Array, target: Array) -> float:
+        residuals = self.system.residuals(np.where(self.system.fixed, target, start))
+        return float(np.nan_to_num(residuals, nan=1.0).sum())
+
+    def _follow(self, path: Path, engines: dict[str, Engine | None]) -> tuple[Array, str] | None:
+        for rank, (name, engine) in enumerate(engines.items()):
+            # A fallback gets a few long steps from where the first choice stuck, not a search of its own.
+            point = path.follow(engine) if rank == 0 else path.follow(engine, (1 - path.trail[-1][0]) / 16)
+            if point is not None:
+                return point, name
+        if None in engines.values() and (point := path.detour()) is not None:
+            return point, "newton"
+        return None
+
+    def _confirm(self, point: Array) -> Array | None:
+        """With no benchmark to give sizes and vouch for the closure, the solution must do both itself."""
+        system = self.system
+        if system.vetted:
+            return point
+        benchmark, system.benchmark = system.benchmark, None
+        for _ in range(6):
+            system.calibrate(point)
+            if largest(system.residuals(point)) <= min(self.tolerance, 1e-12):
+                break
+            better = Path(system, point, point, self.tolerance, self.progress).follow(None, shortest=1)
+            if better is None:
+                break
+            point = better
+        if not largest(system.residuals(point)) <= self.tolerance:
+            return None
+        system.calibrate(point)
+        system.base_factors = factorise(Frame(system, point), self.progress)
+        if system.base_factors.singular():
+            raise self._closure_error(point)
+        system.benchmark, system.vetted = benchmark, True
+        return point
+
+    def _blame_closure(self, target: Array) -> None:
+        """After a failure: was the closure singular all along, or did the shock make it so?"""
+        system = self.system
+        if not system.base_solved:
+            # Singular wherever it is tried, it cannot be the starting values that are at fault.
+            frame = Frame(system, target)
+            nearby = frame.move(np.random.default_rng(0).uniform(0.01, 0.2, len(system.free)))
+            frame = Frame(system, nearby)
+            if np.isfinite(frame.start_residual).all() and factorise(frame, self.progress).singular():
+                raise self._closure_error(nearby)
+        elif system.base_factors is None or system.base_factors.singular(1e8):
+            raise self._closure_error(system.base)
+        else:
+            frame = Frame(system, np.where(system.fixed, target, system.base))
+            if np.isfinite(frame.start_residual).all() and structurally_singular(frame.jacobian()):
+                raise self._closure_error(frame.point)
+
+    def _closure_error(self, point: Array) -> Exception:
+        self.system.factors = None
+        return closure_error(self.system, point, self.description.markets)
