@@ -8,7 +8,7 @@ import sys
 import sagecge as cge
 from sagecge.blocks import declare, government, households, nests, production, rules, trade
 from sagecge.blocks.declare import instrument, like, price, quantity, value
-from sagecge.blocks.equations import Model, define, named, sums, total
+from sagecge.blocks.equations import Model, at, define, named, sums, total
 from sagecge.data import ready_sam
 
 
@@ -74,7 +74,7 @@ def build(data: cge.Sam | str, sigma: float = 2) -> Model:
     define(m.Xg, "government_demand", lambda i: mu[i] * (1 - m.ssg) * m.T / m.pq[i])
     define(m.Xv, "investment_demand", lambda i: lam[i] * m.S / m.pq[i])
     # Markets clear. By Walras' law the last one does so by itself.
-    define(m.Q, "goods_market", lambda i: (m.Xp[i] if i in m.Xp else 0) + m.Xg[i] + m.Xv[i] + m.X[i])
+    define(m.Q, "goods_market", lambda i: at(m.Xp, i, 0) + m.Xg[i] + m.Xv[i] + m.X[i])
     define(m.FF, "factor_market", sums(m.F, 0))
     define(
         m.WALRAS,

@@ -5,6 +5,7 @@ Labels such as (E1) are those of the equations in the model's technical document
 """
 
 import math
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -89,7 +90,7 @@ def _default_elasticities(b: Accounts) -> dict[str, pd.Series]:
     return {name: declare.like(indexes[over], default) for name, (default, over, _) in ELASTICITIES.items()}
 
 
-def _trade(m: Model, b: Accounts) -> dict[str, Term]:
+def _trade(m: Model, b: Accounts) -> Mapping[str, Term]:
     """Trade and commodity prices. Returns each institution's rent from import quotas."""
     named(
         m, "import_bill", {c: m.PWM[c] * m.ER * m.QM[c] for c in m.QM}, "Imports at the border", ["commodity"]
@@ -172,7 +173,7 @@ def _factor_incomes(m: Model) -> None:
     define(m.YFWOR, "factor_income_abroad", lambda f: m.worvash[f] * m.YFDISP[f])
 
 
-def _private_incomes(m: Model, rents: dict[str, Term]) -> None:
+def _private_incomes(m: Model, rents: Mapping[str, Term]) -> None:
     # (H2, EN3, EN4) Transfers are shares of what the payer has left after tax and saving.
     disposable = {h: m.YH[h] * (1 - m.TYH[h]) * (1 - m.SHH[h]) for h in m.YH}
     disposable |= {e: m.YE[e] * (1 - m.TYE[e]) * (1 - m.SEN[e]) - m.VED[e] for e in m.YE}
@@ -212,7 +213,7 @@ def _household_demand(m: Model) -> None:
     households.linear_expenditure(m, spending=m.HEXP, baskets=baskets, income=m.income, frisch=m.frisch)
 
 
-def _government(m: Model, b: Accounts, rents: dict[str, Term]) -> None:
+def _government(m: Model, b: Accounts, rents: Mapping[str, Term]) -> None:
     # (GR1-GR8)
     supply = {c: m.PQS[c] * m.QQ[c] for c in m.QQ}
     government.revenue(m.MTAX, "tariff_revenue", (m.TM, m.import_bill))

@@ -86,14 +86,16 @@ def new_sam(accounts: Accounts, result: Any) -> Sam:
         "TYH": level("YH"),
         "TYE": level("YE"),
     }
-    by_account, expected = level("TAXADJ"), {}
+    by_account = level("TAXADJ")
+    tax_growth: dict[tuple[str, str], float] = {}
     for name, base in bases.items():
         amounts[name] = _by_payer(level(name) * base)
         scale = level(f"{name}ADJ") * (level("TYADJ") if name in ("TYH", "TYE") else 1)
         for account, rates in b.taxes[name].rates().items():
-            revenue = _by_payer(rates * base[rates.index]) * scale * by_account.get(account, 1)
-            expected |= {(account, payer): amount for payer, amount in revenue.items()}
-    return b.ledger.new_sam(amounts, price_level=CPI, expected=expected)
+            revenue = _by_payer(rates * base[rates.index]) * scale * by_account[account]
+            ratios = (revenue / _by_payer(b.taxes[name].paid[account])).dropna()
+            tax_growth |= {(account, payer): ratio for payer, ratio in ratios.items()}
+    return b.ledger.new_sam(amounts, price_level=CPI, growth=tax_growth)
 
 
 def _by_payer(revenue: pd.Series) -> pd.Series:

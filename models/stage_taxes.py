@@ -50,7 +50,7 @@ def levied(ledger: Ledger, flow: str, base: pd.Series) -> Tax:
 
 
 def levied_on_factor_use(ledger: Ledger, wages: pd.Series, labour: Sequence[str]) -> Tax:
-    """A SAM says which activity pays a tax on factor use, but only the account's name says on which factor."""
+    """A SAM shows who pays a tax on factor use, but only the account's name says on which factor."""
     by_activity = levied(ledger, "TF", wages.groupby("activity").sum())
     factors = wages.index.unique("factor").tolist()
     paid = {}

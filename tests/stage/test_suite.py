@@ -1,6 +1,7 @@
 """STAGE passes the shared suite on the bundled SAM, on a SAM that uses every block, and on real ones."""
 
 import pytest
+from economies import extended_economy
 from outside import outside
 from sagecge.models import stage
 from suite import ModelSuite
@@ -23,14 +24,14 @@ REAL = [
 class TestStage(ModelSuite):
     compared = ("QX", "PQD", "QM", "QE", "YH", "WF")
 
-    @pytest.fixture(scope="class", params=["bundled", *REAL])
-    def data(self, request):
-        path = (
-            sams.path("indonesia-1985.xlsx")
-            if request.param == "bundled"
-            else outside(f"sams/{request.param}")
-        )
-        return ready_sam(cge.read_sam(path))
+    @pytest.fixture(scope="class", params=["bundled", "every extension", *REAL])
+    @classmethod
+    def data(cls, request):
+        if request.param == "every extension":
+            return extended_economy()
+        if request.param == "bundled":
+            return cge.read_sam(sams.path("indonesia-1985.xlsx"))
+        return ready_sam(outside(f"sams/{request.param}"), losses=True)
 
     def build(self, data):
         return stage.build(data)

@@ -150,7 +150,7 @@ def _rule_for_elements(m: pyo.ConcreteModel, name: str, wanted: Any) -> list[tup
     if not rule.elements:
         raise ClosureError(f"The rule {name} takes no elements. Give just its name: close(m, {name!r}).")
 
-    chosen: dict[Setting, float | None] = {}
+    chosen: dict[Setting, Any] = {}
     owners: dict[str, Any] = {}
     for key, level in _levels(rule, wanted).items():
         if key not in rule.elements:

@@ -19,15 +19,33 @@ def variables_of(setting: Setting) -> list[Any]:
 
 
 def in_force(m: Any, setting: Setting) -> bool:
-    holds = (
+    if not _holds(setting):
+        return False
+    markets = description(m).markets
+    market = markets[setting.market]
+    if setting.default:
+        return not _departures(m, market)
+    # A setting can hold by coincidence: under `balanced` and `income_tax_adjusts`, government saving is
+    # fixed and its consumption is free, yet the rule is not `spending_adjusts`.
+    held, moving = _changes(market)
+    if not (_without(held, setting.fix) or _without(moving, setting.free)):
+        return True
+    others = (s for other in markets.values() if other is not market for s in other.settings)
+    return not any(not s.default and _holds(s) and _shared(s, setting) for s in others)
+
+
+def _holds(setting: Setting) -> bool:
+    return (
         all(v.fixed for v in setting.fix)
         and not any(v.fixed for v in setting.free)
         and all(limit.active for limit in setting.limits)
         and all(v.value == value for v, value in setting.assign)
     )
-    if not (holds and setting.default):
-        return holds
-    return not _departures(m, description(m).markets[setting.market])
+
+
+def _changes(market: Market) -> tuple[list[Any], list[Any]]:
+    """The market's targets that are fixed, and its levers that are free."""
+    return [v for v in market.targets if v.fixed], [v for v in market.levers if not v.fixed]
 
 
 def apply(m: Any, setting: Setting, level: float | None = None) -> None:
@@ -61,14 +79,18 @@ def _replace(m: Any, setting: Setting) -> None:
             _withdraw(m, old, keep=setting)
     else:
         _withdraw_own_swap(market, setting, busy=[v for s in others for v in (*s.fix, *s.free)])
-    if setting.default:
-        return
-    _fix(setting.fix)
-    _free(setting.free)
-    for limit in setting.limits:
-        limit.activate()
-    for v, value in setting.assign:
-        v.fix(value)
+    if not setting.default:
+        _fix(setting.fix)
+        _free(setting.free)
+        for limit in setting.limits:
+            limit.activate()
+        for v, value in setting.assign:
+            v.fix(value)
+
+    # What stepped aside for the old rule comes back.
+    for companion in (companion for leader in others for companion in leader.along):
+        if companion.market != setting.market and any(_shared(companion, old) for old in before):
+            apply(m, companion)
 
 
 def _departures(m: Any, market: Market) -> list[Setting]:
@@ -88,8 +110,7 @@ def _withdraw(m: Any, old: Setting, keep: Setting) -> None:
 
 def _withdraw_own_swap(market: Market, new: Setting, busy: list[Any]) -> None:
     """Undo a swap made by hand in this market, such as a fixed deficit with the tariffs free."""
-    held = _without([v for v in market.targets if v.fixed], busy)
-    moving = _without([v for v in market.levers if not v.fixed], busy)
+    held, moving = (_without(changed, busy) for changed in _changes(market))
     if held and len(moving) > len(held):
         raise ClosureError(
             f"It is not clear which of {summary(moving)} serves to {market.purpose}. "

@@ -46,7 +46,7 @@ class Ledger:
         return [a for a, kind in self.kinds.items() if kind in kinds and self._size.get(a)]
 
     def pool(self, kind: str) -> list[str]:
-        """The accounts of a kind, largest first. If there is none, one is opened for when a shock needs it."""
+        """The accounts of a kind, largest first. With none, one is opened in case a shock needs it."""
         found = [a for a, its_kind in self.kinds.items() if its_kind == kind]
         if not found:
             found = [kind]
@@ -106,12 +106,12 @@ class Ledger:
         amounts: Mapping[str, Any],
         *,
         price_level: float,
-        expected: Mapping[tuple[str, str], float] | None = None,
+        growth: Mapping[tuple[str, str], float] | None = None,
     ) -> Sam:
         """The SAM in which each flow has its new amount, a number or a Series.
 
-        A cell starts at its `expected` value, or else its benchmark at the new price level, where it stays
-        if its flow is not in `amounts`. The cells of a flow share the rest of its change by their size.
+        A cell starts at its benchmark times its `growth`, or else the price level, and stays there if its
+        flow is not in `amounts`. The cells of a flow share the rest of its change by their size.
         """
         cells: dict[tuple[str, str], float] = {}
         noise = NEGLIGIBLE * price_level * max(self._size.values())
@@ -123,7 +123,7 @@ class Ledger:
                 if entries is None and abs(new[key]) <= noise:
                     continue
                 entries = entries or [self._first_entry(flow, key)]
-                start = [(expected or {}).get((e.payee, e.payer), e.amount * price_level) for e in entries]
+                start = [e.amount * (growth or {}).get((e.payee, e.payer), price_level) for e in entries]
                 for entry, amount in zip(entries, _shared_out(start, new.get(key)), strict=True):
                     cell = (entry.payer, entry.payee) if entry.reversed else (entry.payee, entry.payer)
                     cells[cell] = cells.get(cell, 0.0) + (-amount if entry.reversed else amount)
