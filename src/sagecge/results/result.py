@@ -1,17 +1,32 @@
 """A solved equilibrium, beside its benchmark."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from sagecge import names, solvers
-from sagecge.blocks.closure import rules_in_force
 from sagecge.data.ledger import series
 from sagecge.description import MACRO, NUMERAIRE, Description, description
-from sagecge.errors import DataError, suggest
+from sagecge.errors import DataError, notice, suggest
+from sagecge.files import PathLike
+from sagecge.results import charts, digits, evidence
+from sagecge.results.closure import Closure, closure_of
+from sagecge.results.contents import chart_of, report_of
+from sagecge.results.digits import percent_change
+from sagecge.results.labels import key_text
+from sagecge.results.provenance import Provenance
+from sagecge.results.report import Report
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Sums of money that may be zero at the benchmark, besides a model's nominal variables.
+_MONEY = ("equivalent_variation", "compensating_variation", "government_revenue", "government_saving")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,7 +36,8 @@ class Result:
     model: str
     _solution: solvers.Solution
     _about: Description  # without its markets and rules, which hold parts of the live model
-    _rules: dict[str, list[Any]]
+    _closure: Closure
+    _warnings: tuple[str, ...] = ()
     _reports: dict[str, Any] = field(default_factory=dict)
 
     def level(self, name: Any) -> Any:
@@ -36,10 +52,36 @@ class Result:
         return _read(self._solution.benchmark, name)
 
     def pct(self, name: Any) -> Any:
-        """The percent change from the benchmark. From a benchmark of 0 it is NaN, unless nothing moved."""
+        """The percent change, `100 · (level / base − 1)`. A change that is only rounding is exactly 0.
+
+        From a benchmark of 0 it is NaN, unless nothing moved. From a negative one, a positive percent
+        means further below zero; `compare` and the reports leave that out.
+        """
         base, level = self.base(name), self.level(name)
-        change = percent_change(base, level)
+        change = percent_change(base, level, self._scale(self._split(name)[0], base))
         return pd.Series(change, base.index, name=base.name) if isinstance(base, pd.Series) else float(change)
+
+    def compare(self, name: Any) -> pd.DataFrame:
+        """Benchmark, new level, change and percent change, as a report shows them."""
+        base, level = self.base(name), self.level(name)
+        if not isinstance(base, pd.Series):
+            base, level = (pd.Series([value], [_text(name)]) for value in (base, level))
+        return digits.beside_benchmark(base, level, self._scale(self._split(name)[0], base))
+
+    def title(self, name: Any) -> str:
+        """What a variable means, with its name: "Output of an activity (QX)"."""
+        meaning = self._solution.levels.doc(self._split(name)[0])
+        return f"{meaning} ({_text(name)})" if meaning else _text(name)
+
+    @property
+    def names(self) -> list[str]:
+        """Every variable, defined quantity and parameter that the result holds."""
+        return self._solution.levels.names
+
+    @property
+    def headline(self) -> list[str]:
+        """The variables that a report shows first."""
+        return [name for name in self._about.headline if self._solution.levels.keys(self._split(name)[0])]
 
     @property
     def macro(self) -> pd.DataFrame:
@@ -57,8 +99,10 @@ class Result:
         if "equivalent_variation" not in self._solution.levels.names:
             raise DataError(f"{self.model} has no household demand block, so it has no measure of welfare.")
         ev, cv = self.level("equivalent_variation"), self.level("compensating_variation")
-        columns = {"ev": ev, "cv": cv, "ev_pct": 100 * ev / self.base("household_spending")}
-        return pd.DataFrame(columns, None if np.ndim(ev) else pd.Index(["household"], name="household"))
+        index = ev.index if np.ndim(ev) else pd.Index(["household"], name="household")
+        spending = np.asarray(self.base("household_spending"))
+        ev, cv = (digits.change(0.0, gain, spending) for gain in (ev, cv))
+        return pd.DataFrame({"ev": ev, "cv": cv, "ev_pct": 100 * ev / spending}, index)
 
     @property
     def sam(self) -> Any:
@@ -78,23 +122,18 @@ class Result:
     @property
     def shocks(self) -> pd.DataFrame:
         """Each fixed variable or parameter that is not at its benchmark."""
-        levels, benchmark = self._solution.levels, self._solution.benchmark
-        rows = {}
-        for name in levels.names:
-            if levels.kind(name) != "expression":
-                old, new, keys = benchmark.values(name), levels.values(name), levels.keys(name)
-                moved = np.flatnonzero(levels.fixed(name) & (old != new) & ~np.isnan(new))
-                rows |= {names.label(name, keys[i]): (old[i], new[i]) for i in moved}
+        moved = evidence.given_changes(self._solution.levels, self._solution.benchmark)
+        rows = {names.label(name, key): (old, new) for name, key, old, new in moved}
         return pd.DataFrame.from_dict(rows, orient="index", columns=["base", "value"]).rename_axis("shock")
 
     @property
     def closure(self) -> dict[str, list[Any]]:
         """The named rules in force, each with the elements that it applies to."""
-        return {name: list(keys) for name, keys in self._rules.items() if name != NUMERAIRE}
+        return {name: list(keys) for name, keys in self._closure.rules.items() if name != NUMERAIRE}
 
     @property
     def numeraire(self) -> str | None:
-        return next(iter(self._rules.get(NUMERAIRE, [])), None)
+        return next(iter(self._closure.rules.get(NUMERAIRE, [])), None)
 
     @property
     def limits(self) -> pd.Series:
@@ -103,8 +142,8 @@ class Result:
 
     @property
     def notes(self) -> list[str]:
-        """What was done to the data on the way in."""
-        return list(self._about.notes)
+        """What was done to the data on the way in, and anything suspect in the solution."""
+        return [*self._about.notes, *self._warnings]
 
     @property
     def residual(self) -> float:
@@ -114,6 +153,88 @@ class Result:
     @property
     def solver(self) -> str:
         return self._solution.solver
+
+    @property
+    def provenance(self) -> Provenance:
+        """The record that every output states: data, shocks, closure, elasticities and the rest."""
+        solution = self._solution
+        state = solution.levels, solution.benchmark, self._about, self._closure
+        return evidence.provenance_of(self.model, *state, solution, self._warnings)
+
+    def to_frame(self, names: Any = None) -> pd.DataFrame:
+        """One tidy table with a row for each element, of every variable and defined quantity or of `names`.
+
+        Its columns are `variable`, `element`, `base`, `value`, `change`, `pct`, `fixed` and `meaning`.
+        """
+        levels = self._solution.levels
+        if names is None:
+            names = [name for name in self.names if levels.kind(name) != "parameter"]
+        found = self._columns(names if isinstance(names, list | tuple | pd.Index) else [names])
+        amounts = found["base"], found["value"], found["scale"]
+        meanings = {name: levels.doc(name) for name in set(found["name"])}
+        columns = {
+            "variable": found["name"],
+            "element": list(map(key_text, found["key"])),
+            "base": found["base"],
+            "value": found["value"],
+            "change": digits.change(*amounts),
+            "pct": percent_change(*amounts),
+            "fixed": found["fixed"].astype(bool),
+            "meaning": [meanings[name] for name in found["name"]],
+        }
+        return pd.DataFrame(columns)
+
+    def to_excel(self, path: PathLike, *, title: str | None = None) -> None:
+        """Write a formatted workbook: the record, the main tables, the variables and the new SAM."""
+        report_of(self, "workbook", title).to_excel(path)
+
+    def to_html(self, path: PathLike, *, title: str | None = None) -> None:
+        """Write a report with charts as one web page, which needs no other file and no network."""
+        report_of(self, "page", title).to_html(path)
+
+    def plot(
+        self, name: Any = "macro", path: PathLike | None = None, *, top: int | None = charts.MOST
+    ) -> "Figure":
+        """Chart the percent changes in a variable, in "macro" or in "welfare", as a Matplotlib Figure.
+
+        It shows the `top` elements that move most, or all with None. `path` saves it as PNG, SVG or PDF.
+        """
+        return Report("", {"": self.provenance}).plot(chart_of(self, name, top), path)
+
+    def __repr__(self) -> str:
+        return str(report_of(self, "summary"))
+
+    def _repr_html_(self) -> str:
+        return report_of(self, "summary")._repr_html_()
+
+    def _split(self, name: Any) -> tuple[str, str | None]:
+        return _split(self._solution.levels, name)
+
+    @cached_property
+    def _money(self) -> float:
+        return evidence.money_scale(self._solution.levels, self._about)
+
+    def _scale(self, name: str, base: Any) -> Any:
+        """What rounding is judged against where the benchmark is zero, and so gives no size."""
+        money = name in self._about.nominal or name in (*_MONEY, self._about.walras)
+        size = self._money if money else 1.0
+        # The benchmark of a defined quantity is computed, so its zero is itself only zero to rounding.
+        return np.where(abs(np.asarray(base)) <= (1e-15 * size if name in _MONEY else 0), size, 0.0)
+
+    def _columns(self, wanted: Iterable[Any]) -> dict[str, Any]:
+        """The elements of these variables, end to end."""
+        levels, benchmark = self._solution.levels, self._solution.benchmark
+        found: dict[str, Any] = {"name": [], "key": []}
+        numbers = [np.empty((4, 0))]
+        for name, index in map(self._split, wanted):
+            places = {key: k for k, key in enumerate(levels.keys(name))}
+            keys = names.select(name, index, places)
+            found["name"] += [name] * len(keys)
+            found["key"] += keys
+            base = benchmark.values(name)
+            whole = np.array([base, levels.values(name), levels.fixed(name), self._scale(name, base)])
+            numbers.append(whole[:, [places[key] for key in keys]])
+        return found | dict(zip(("base", "value", "fixed", "scale"), np.hstack(numbers), strict=True))
 
     def _report(self, name: str) -> Any:
         if name not in self._about.reports:
@@ -129,27 +250,34 @@ def solve(m: Any, solver: str | os.PathLike[str] = "ipopt", **options: Any) -> R
     `solver` is "ipopt", "newton", "idaes" or the path of an IPOPT executable. The options are `tolerance`
     and `progress`. A failure raises ClosureError or SolveError, and leaves the model as it was.
     """
-    return result_of(m, solvers.solve(m, solver, **options))
+    result = result_of(m, solvers.solve(m, solver, **options))
+    for warning in result._warnings:
+        notice(warning)
+    return result
 
 
 def result_of(m: Any, solution: solvers.Solution) -> Result:
     about = description(m)
     detached = replace(about, markets={}, rules={}, built_with=None, notes=list(about.notes))
-    return Result(m.name, solution, detached, rules_in_force(m))
+    closure = closure_of(m)
+    return Result(m.name, solution, detached, closure, tuple(evidence.warnings_of(solution, about, closure)))
 
 
-def percent_change(base: Any, level: Any) -> np.ndarray:
-    base, level = np.asarray(base, dtype=float), np.asarray(level, dtype=float)
-    unmoved = np.where(level == base, 0.0, np.nan)
-    return 100 * np.divide(level - base, base, out=unmoved, where=base != 0)
+def _text(what: Any) -> str:
+    if isinstance(what, str):
+        return what
+    if not hasattr(what, "parent_component"):
+        raise DataError(f"{what!r} is not a variable. Give a name, such as 'QX'.")
+    return what.name if what.is_indexed() else names.name_of(what)
+
+
+def _split(snapshot: solvers.Snapshot, what: Any) -> tuple[str, str | None]:
+    text = _text(what)
+    return (text, None) if text in snapshot.names else names.split(text)
 
 
 def _read(snapshot: solvers.Snapshot, what: Any) -> Any:
-    if not isinstance(what, str):
-        if not hasattr(what, "parent_component"):
-            raise DataError(f"{what!r} is not a variable. Give a name, such as 'QX'.")
-        what = what.name if what.is_indexed() else names.name_of(what)
-    name, index = (what, None) if what in snapshot.names else names.split(what)
+    name, index = _split(snapshot, what)
     found = dict(zip(snapshot.keys(name), snapshot.values(name).tolist(), strict=True))
     keys = names.select(name, index, found)
     if keys == [None] or (index is not None and len(keys) == 1 and "*" not in index):

@@ -1,0 +1,61 @@
+"""The names that a reader sees: an account's long name where it has one."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from sagecge.names import label
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
+_ASIDE = re.compile(r"(?<=\S) \([^()]*\)$")
+
+
+def long_names(codes: pd.Index, labels: Mapping[str, str]) -> list[str]:
+    """A name for each code of one index level. No two codes get the same name."""
+    if codes.name == "scenario":  # named by the user, whatever accounts are called
+        return [_plain(code) for code in codes]
+    names = {code: " ".join((labels.get(code) or _plain(code)).split()) for code in codes.unique()}
+    # "Coal (activity)" needs no aside in a list of activities.
+    asides = {match.group() if (match := _ASIDE.search(name)) else "" for name in names.values()}
+    if len(names) > 1 and len(asides) == 1 and all(code in labels for code in names):
+        names = {code: name.removesuffix(*asides) for code, name in names.items()}
+    uses = Counter(names.values())
+    return [names[code] if uses[names[code]] == 1 else f"{names[code]} ({code})" for code in codes]
+
+
+def levels(index: pd.Index) -> list[pd.Index]:
+    return [index.get_level_values(k) for k in range(index.nlevels)]
+
+
+def row_names(index: pd.Index, labels: Mapping[str, str]) -> list[str]:
+    """One name for each row, however many levels the index has."""
+    parts = zip(*(long_names(level, labels) for level in levels(index)), strict=True)
+    return [" / ".join(filter(None, row)) for row in parts]
+
+
+def heading(name: Any) -> str:
+    """An index level's or a column's name, for the head of a table."""
+    return " / ".join(map(heading, name)) if isinstance(name, tuple) else _plain(name)
+
+
+def _plain(code: Any) -> str:
+    return "" if code is None else f"{code:.10g}" if isinstance(code, float) else str(code)
+
+
+def key_text(key: Any) -> str:
+    """An element's key as users type it between the brackets."""
+    return label("", key)[1:-1]
+
+
+def printable(text: str) -> str:
+    """Text on one line, without the control characters that would steer a terminal or break XML."""
+    return _CONTROL.sub("\ufffd", " ".join(text.split()))
+
+
+def shortened(text: str, most: int) -> str:
+    """Cut in the middle, since long names often differ only at the end."""
+    text = printable(text)
+    return text if len(text) <= most else text[: most // 2] + "..." + text[most // 2 - most + 3 :]

@@ -1,0 +1,143 @@
+"""Draw each kind of chart on its axes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from sagecge.results import digits
+from sagecge.results.charts import Chart
+from sagecge.results.labels import heading, printable
+
+INK, QUIET = "#1c2733", "#5b6673"
+RISE, FALL = "#2b6ca3", "#c8622d"  # blue and orange stay apart for colour-blind readers
+COLOURS = (RISE, "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#6b4c9a", "#8c8c8c", "#b5b532", INK)
+WITH_LEGEND = ("compared", "stacked", "sweep")
+_TICKS = FuncFormatter(lambda value, _: digits.short(round(value, 12)).replace("-", "−"))
+
+
+def height(chart: Chart, *, tall: bool) -> float:
+    """Of the axes, in inches. `tall` is for names that take two lines."""
+    if chart.kind == "sweep":
+        return 3.6
+    row = 0.34 if tall else 0.22
+    if chart.kind == "compared":
+        row = max(row, 0.135 * len(chart.frame.columns) + 0.1)
+    return row * max(len(chart.frame), 2)
+
+
+def draw(axes: Any, chart: Chart, rows: Sequence[str], heads: Sequence[str]) -> list[Any]:
+    """Returns what the legend should show."""
+    if chart.frame.empty:
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, "No values to show", ha="center", color=QUIET)
+        return []
+    if chart.kind == "sweep":
+        return _sweep(axes, chart)
+    axes.set_yticks(range(len(rows)), rows, parse_math=False, linespacing=1.0)
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    if chart.kind == "grid":
+        return _grid(axes, chart, heads)
+    axes.axvline(0, color=QUIET, linewidth=0.8, zorder=2.5)
+    axes.grid(axis="x")
+    axes.set_xlabel(printable(chart.unit))
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(_TICKS)
+    painter = {"bars": _bars, "compared": _compared, "stacked": _stacked, "intervals": _intervals}[chart.kind]
+    return painter(axes, chart.frame)
+
+
+def _bars(axes: Any, frame: pd.DataFrame) -> list[Any]:
+    values = frame.to_numpy()[:, 0]
+    axes.barh(range(len(values)), values, 0.72, color=np.where(values < 0, FALL, RISE))
+    _figures(axes, values, values, np.arange(len(values)), size=8)
+    return []
+
+
+def _compared(axes: Any, frame: pd.DataFrame) -> list[Any]:
+    values, step = frame.to_numpy(), 0.8 / frame.shape[1]
+    places = np.arange(len(frame))[:, None] - 0.4 + step * (np.arange(frame.shape[1]) + 0.5)
+    _figures(axes, values.ravel(), values.ravel(), places.ravel(), size=7)
+    return [
+        axes.barh(places[:, k], values[:, k], step * 0.92, color=COLOURS[k]) for k in range(frame.shape[1])
+    ]
+
+
+def _stacked(axes: Any, frame: pd.DataFrame) -> list[Any]:
+    places, parts = np.arange(len(frame)), frame.fillna(0).to_numpy()
+    right, left, handles = np.zeros(len(frame)), np.zeros(len(frame)), []
+    for part, colour in zip(parts.T, COLOURS, strict=False):
+        handles.append(axes.barh(places, part, 0.68, np.where(part < 0, left, right), color=colour))
+        right, left = right + part.clip(min=0), left + part.clip(max=0)
+    totals = parts.sum(axis=1)
+    _figures(axes, totals, np.where(totals < 0, left, right), places, size=8, reach=[*left, *right])
+    return [*handles, *axes.plot(totals, places, "D", color=INK, markeredgecolor="white", zorder=3)]
+
+
+def _intervals(axes: Any, frame: pd.DataFrame) -> list[Any]:
+    places, (mean, low, high) = np.arange(len(frame)), frame.to_numpy().T
+    unsure = (low < 0) & (high > 0)
+    colours = np.where(unsure, QUIET, np.where(mean < 0, FALL, RISE))
+    axes.hlines(places, low, high, colours, linewidth=3, alpha=0.55)
+    axes.scatter(mean, places, 26, np.where(unsure, "#ffffff", colours), edgecolors=colours, zorder=3)
+    _figures(
+        axes, mean, np.where(mean < 0, np.fmin(low, mean), np.fmax(high, mean)), places, 8, [*low, *high]
+    )
+    return []
+
+
+def _figures(
+    axes: Any, values: Any, ends: Any, places: Any, size: float, reach: Sequence[float] = ()
+) -> None:
+    """Write each value at the end of its bar, and make room for it."""
+    decimals = digits.decimals(pd.Series(values), percent=True)[0]
+    if np.nanmax(abs(values), initial=0) >= 1000:
+        decimals = 0
+    texts = [digits.written(value, decimals, signed=True).replace("-", "−") for value in values]
+    for text, value, end, place in zip(texts, values, np.nan_to_num(ends), places, strict=True):
+        offset, side = (-4, "right") if value < 0 else (4, "left")
+        options = {"textcoords": "offset points", "ha": side, "va": "center", "size": size, "color": QUIET}
+        axes.annotate(text, (end, place), (offset, 0), **options)
+    low, high = np.nanmin([0, *ends, *reach]), np.nanmax([0, *ends, *reach])
+    inches = axes.get_position().width * axes.figure.get_figwidth()
+    share = min((0.075 * max(map(len, texts)) + 0.1) / inches, 0.3)
+    sides = np.where([(values < 0).any(), not (values < 0).all()], share, 0.02)
+    whole = (high - low or 1) / (1 - sides.sum())
+    axes.set_xlim(low - sides[0] * whole, low + (1 - sides[0]) * whole)
+
+
+def _sweep(axes: Any, chart: Chart) -> list[Any]:
+    frame = chart.frame
+    axes.axhline(0, color=QUIET, linewidth=0.8)
+    axes.grid(axis="y")
+    axes.set(xlabel=printable(heading(frame.index.name)), ylabel=printable(chart.unit))
+    axes.xaxis.set_major_formatter(_TICKS)
+    axes.yaxis.set_major_formatter(_TICKS)
+    style = {"marker": "o", "markersize": 4 if len(frame) <= 30 else 0, "linewidth": 1.8}
+    return [
+        axes.plot(frame.index.to_numpy(), values, color=COLOURS[k % len(COLOURS)], **style)[0]
+        for k, values in enumerate(frame.to_numpy().T)
+    ]
+
+
+def _grid(axes: Any, chart: Chart, heads: Sequence[str]) -> list[Any]:
+    values = np.ma.masked_invalid(chart.frame.to_numpy())
+    bound = float(abs(values).max()) or 1.0
+    colours = LinearSegmentedColormap.from_list("change", ["#8f3a10", FALL, "#f1f1f1", RISE, "#123f66"])
+    edges = (np.arange(n + 1) - 0.5 for n in reversed(values.shape))
+    cells = axes.pcolormesh(*edges, values, cmap=colours, norm=Normalize(-bound, bound), ec="white", lw=0.5)
+    for row, column in np.argwhere(np.ma.getmaskarray(values)):
+        axes.text(column, row, "·", ha="center", va="center", color=QUIET)
+    axes.xaxis.tick_top()
+    turned = {"rotation": 60, "ha": "left", "rotation_mode": "anchor", "size": 8 if len(heads) < 30 else 7}
+    axes.set_xticks(range(len(heads)), heads, color=INK, parse_math=False, **turned)
+    inch = 1 / (axes.get_position().height * axes.figure.get_figheight())
+    strip = axes.inset_axes((0.15, -0.25 * inch, 0.7, 0.11 * inch))
+    bar = axes.figure.colorbar(
+        cells, strip, orientation="horizontal", label=printable(chart.unit), format=_TICKS
+    )
+    bar.outline.set_visible(False)
+    return []

@@ -1,0 +1,168 @@
+"""What a result rests on: enough to judge it, and to reproduce it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sagecge import names
+from sagecge.errors import listing
+from sagecge.results.digits import short
+from sagecge.results.labels import key_text
+
+FEW = 3  # shocks to one variable that are told one by one
+
+
+@dataclass(frozen=True, eq=False)
+class Provenance:
+    """The frames have a row for each element, with its `name`, its `key` and the variable's `meaning`."""
+
+    model: str
+    data: str
+    fingerprint: str
+    shocks: pd.DataFrame  # also `base`, `value`, and `of`: the number of elements that the variable has
+    rules: dict[str, tuple[list[Any], str]]  # each rule's elements and meaning
+    swaps: pd.DataFrame  # made by hand, beyond the rules. Also `fixed`.
+    numeraire: str
+    elasticities: pd.DataFrame  # also `value` and `default`
+    limits: dict[str, bool]  # whether each binds
+    residual: float | None  # None for a model that has not been solved
+    solver: str
+    version: str
+    notes: list[str]
+    warnings: list[str]
+    labels: Mapping[str, str]
+    inputs: list[Path]
+
+    def facts(self) -> dict[str, list[str]]:
+        """The record in words: for each heading, its lines."""
+        solved = self.residual is not None
+        facts = {
+            "Model": [self.model],
+            "Data": [self.data or "Not stated by the model"],
+            "Fingerprint": [self.fingerprint] if self.fingerprint else [],
+            "Shocks": self._shock_lines(),
+            "Closure": [f"{self._rule(name)}: {meaning}" for name, (_, meaning) in self.rules.items()]
+            + self._swap_lines()
+            or ["As the model was written"],
+            "Numeraire": [self.numeraire or "Not stated by the model"],
+            "Limits": self._limit_lines(),
+            "Elasticities": self._elasticity_lines(),
+            "Notes": self.notes,
+            "Largest residual": [f"{self.residual:.1e} of its equation's terms ({self.solver})"]
+            if solved
+            else [],
+            "Version": [f"sagecge {self.version}"],
+        }
+        return {heading: lines for heading, lines in facts.items() if lines}
+
+    def brief(self) -> dict[str, list[str]]:
+        """The same headings with one short line each, for a terminal or the foot of a chart."""
+        facts = self.facts()
+        facts["Shocks"] = [self.shocks_briefly()]
+        if closure := [*map(self._rule, self.rules), *self._swap_lines()]:
+            facts["Closure"] = [_joined(closure, 10)]
+        if "Elasticities" in facts:
+            facts["Elasticities"] = [self._elasticities_briefly()]
+        return {heading: ["; ".join(lines)] for heading, lines in facts.items() if heading != "Notes"}
+
+    def shocks_briefly(self) -> str:
+        return _joined(self._shock_lines(explain=False))
+
+    def _shock_lines(self, *, explain: bool = True) -> list[str]:
+        lines = []
+        for name, group in self.shocks.groupby("name", sort=False):
+            meaning = group["meaning"].iloc[0]
+            aside = f" ({meaning[0].lower() + meaning[1:]})" if explain and meaning else ""
+            if len(group) > FEW:
+                count = f"{'all' if len(group) == group['of'].iloc[0] else 'for'} {len(group)} elements"
+                lines.append(f"{name}, {count}, {_alike(group['base'], group['value'])}{aside}")
+                continue
+            for key, base, value in zip(group["key"], group["base"], group["value"], strict=True):
+                long = self.labels.get(key) if explain else None
+                where = f"{aside[:-1]}: {long})" if aside and long else aside
+                lines.append(f"{names.label(name, key)} from {short(base)} to {short(value)}{where}")
+        return lines or ["None"]
+
+    def _rule(self, name: str) -> str:
+        keys = self.rules[name][0]
+        return f"{name} for {listing(map(key_text, keys), 4)}" if keys else name
+
+    def _swap_lines(self) -> list[str]:
+        sides = []
+        for fixed, verb in ((True, "fixed"), (False, "freed")):
+            found = []
+            for name, group in self.swaps[self.swaps["fixed"] == fixed].groupby("name", sort=False):
+                many = [f"{len(group)} elements of {name}"]
+                found += many if len(group) > FEW else [names.label(name, key) for key in group["key"]]
+            sides += [f"{listing(found)} {verb}"] if found else []
+        return [f"by hand, {' and '.join(sides)}"] if sides else []
+
+    def _limit_lines(self) -> list[str]:
+        binding = [name for name, binds in self.limits.items() if binds]
+        slack = [name for name, binds in self.limits.items() if not binds]
+        return [
+            f"{word}: {listing(some)}"
+            for word, some in (("Binding", binding), ("Not binding", slack))
+            if some
+        ]
+
+    def _elasticity_lines(self) -> list[str]:
+        lines = []
+        for name, group in self.elasticities.groupby("name", sort=False):
+            defaults = int(group["default"].sum())
+            source = "default" if defaults == len(group) else "given"
+            if 0 < defaults < len(group):
+                source = f"default for {defaults} of {len(group)}"
+            lines.append(f"{name} {_span(group['value'])} ({source})")
+        return ["; ".join(lines)] if lines else []
+
+    def _elasticities_briefly(self) -> str:
+        groups = self.elasticities.groupby("name", sort=False)
+        sources: dict[str, list[str]] = {"given": [], "partly default": [], "default": []}
+        for name, group in groups:
+            source = (
+                "default"
+                if group["default"].all()
+                else "partly default"
+                if group["default"].any()
+                else "given"
+            )
+            sources[source].append(f"{name} {_span(group['value'])}")
+        return "; ".join(f"{', '.join(found)} ({source})" for source, found in sources.items() if found)
+
+
+def merged(facts: Mapping[str, dict[str, list[str]]]) -> dict[str, list[tuple[str, list[str]]]]:
+    """Several scenarios' facts as one list: each line under a scenario's name, or "" if all share it."""
+    headings = dict.fromkeys(h for each in sorted(facts.values(), key=len, reverse=True) for h in each)
+    result = {}
+    for heading in headings:
+        own = {name: each.get(heading, []) for name, each in facts.items()}
+        shared = [line for line in next(iter(own.values())) if all(line in lines for lines in own.values())]
+        rest = [(name, [line for line in lines if line not in shared]) for name, lines in own.items()]
+        result[heading] = [(name, lines) for name, lines in (("", shared), *rest) if lines]
+    return result
+
+
+def _alike(base: pd.Series, value: pd.Series) -> str:
+    """What many shocks to one variable have in common."""
+    if value.nunique() == 1 and base.nunique() > 1:
+        return f"set to {short(value.iloc[0])}"
+    if value.nunique() == 1:
+        return f"from {short(base.iloc[0])} to {short(value.iloc[0])}"
+    gap = value - base
+    if (base > 0).all() and not np.allclose(gap, gap.iloc[0], rtol=1e-9, atol=0):
+        return f"changed by {_span(100 * gap / base, signed=True, unit='%')}"
+    return f"changed by {_span(gap, signed=True)}"
+
+
+def _span(values: pd.Series, *, signed: bool = False, unit: str = "") -> str:
+    ends = dict.fromkeys(short(end, 4, signed=signed) + unit for end in (values.min(), values.max()))
+    return " to ".join(ends)
+
+
+def _joined(lines: list[str], limit: int = 6) -> str:
+    return "; ".join(lines[:limit]) + (f"; and {len(lines) - limit} more" if len(lines) > limit else "")
