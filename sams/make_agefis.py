@@ -4,7 +4,8 @@
 
 The original was never printed. This one starts from the input-output table of 1995 and moves as little as
 it can, in cross-entropy, to meet what the AGEFIS paper does print: the totals of its Table 3, its tax rates,
-and the three-sector blocks of its Table 1. No simulation result enters. Values are in billion rupiah.
+and the three-sector blocks of its Table 1. The SAM of 1985 says who buys final goods and how much
+of profit is the owners' labour. Values are in billion rupiah.
 """
 
 from collections.abc import Iterator
@@ -16,8 +17,8 @@ import pandas as pd
 from scipy.optimize import root
 
 from sagecge import sams
-from sagecge.data import Sam
-from sagecge.data.io_table import read_io
+from sagecge.data import Sam, factor_types, read_sam
+from sagecge.data.io_table import IOTable, read_io
 
 TITLE = "Indonesia 2003, a reconstruction: the 1995 structure fitted to AGEFIS's totals (billion rupiah)"
 
@@ -57,6 +58,14 @@ SECTORS = {
     "GOVSR": Sector("Government and social services", {25: 1, 26: 0.5}, 0.005346, 0, 0),
     "SERV": Sector("Other services", {26: 0.5}, 0.024038, 0, 0),
 }
+SECTORS_OF_1985 = {
+    "CROPS": "FarmFood", "OCROP": "Nonfood", "LIVEST": "Livestck", "FOREST": "Forestry",
+    "FISHR": "Fishery", "MINE": "Coal OilGas", "QUARY": "OthMines", "FOOD": "Foodproc",
+    "TEXT": "Textiles", "WOOD": "WoodFurn", "PAPER": "PapPrint Machines OthIndus",
+    "CHEM": "ChemFert OilRefin LNG Nometmin BasicMet", "ELEC": "ElectGas Water", "CONST": "Construc",
+    "TRADE": "TradStor", "REST": "RestHot", "HOTEL": "RestHot", "LNDTR": "LandTran", "AIRTR": "OthTrans",
+    "BANK": "FinServ", "REAL": "BusServ", "GOVSR": "PubAdmin OthServ", "SERV": "OthServ",
+}  # fmt: skip
 GOODS = list(SECTORS)
 RATES = pd.DataFrame(SECTORS.values(), GOODS)[["tax", "subsidy", "tariff"]]
 FACTORS = ["labor", "capital"]
@@ -115,32 +124,48 @@ class Target(NamedTuple):
     error: float = 0.0  # how far the printed value may be from the truth
 
 
-def structure_of_1995() -> pd.DataFrame:
-    """Home goods, imported goods and factors, by the sector or final user that buys them."""
-    table = read_io(sams.path("indonesia-io-1995.xlsx"))
+def shares_of_1985() -> tuple[pd.Series, pd.DataFrame]:
+    """From the SAM of 1985: labour's share of each sector's factor income, and who buys each final good."""
+    sam = read_sam(sams.path("indonesia-1985.xlsx"))
+    flows = sam.flows
+    workers = [factor for factor, kind in factor_types(sam).items() if kind == "labour"]
+    buyers = {"HH": ["household"], "GOV": ["government"], "SAV": ["capital", "stocks"]}
+    labour, bought = {}, {}
+    for good, names in SECTORS_OF_1985.items():
+        incomes = flows.loc[sam.accounts("factor"), [f"a{name}" for name in names.split()]].sum(axis=1)
+        sales = flows.loc[[f"c{name}" for name in names.split()]].sum()
+        labour[good] = incomes[workers].sum() / incomes.sum()
+        bought[good] = {buyer: sales[sam.accounts(*kinds)].sum() for buyer, kinds in buyers.items()}
+    final = pd.DataFrame(bought).abs()
+    return pd.Series(labour), (final / final.sum()).T
+
+
+def structure_of_1995(own_labour: bool = True) -> pd.DataFrame:
+    """Home goods, imported goods and factors, by the sector or final user that buys them.
+
+    An input-output table counts the work of the self-employed and their families as profit, and a SAM as
+    labour. With `own_labour` it takes the same part of profit as in 1985, for which we have both.
+    """
+    earlier, table = (read_io(sams.path(f"indonesia-io-{year}.xlsx")) for year in (1985, 1995))
     parts = pd.DataFrame({good: sector.parts for good, sector in SECTORS.items()}).fillna(0.0).sort_index()
     parts = parts.set_axis(table.sectors).T
+    labour, buyers = shares_of_1985()
 
-    # The table has one column of final demand. Buildings and half of machinery are investment. Government
-    # buys public administration, and goods as that sector does. Households buy the rest.
-    final, administration = table.final_demand.sum(axis=1), "Public administration"
-    invested = {"Construction": 1, "Machinery": 0.5, "Trade and storage": 0.05}
-    investment = final * pd.Series(invested).reindex(final.index, fill_value=0)
-    government = table.intermediate[administration].where(~final.index.isin(final.index[:7]), 0.0)
-    government[administration] = final[administration]
-    consumption = (final - investment).where(final.index != administration, 0.0)
-    # The final demand for minerals is a change in stocks, and Table 1 shows stocks falling in 2003.
-    minerals = ["Coal and petroleum", "Other mining"]
-    investment[minerals], consumption[minerals] = -final[minerals], 0.0
+    final = buyers.mul(parts @ table.final_demand.sum(axis=1), axis=0)
+    final.loc[GROUPS["AGR"], "SAV"] *= -1  # these are stocks, which Table 1 shows falling in 2003
+    uses = (parts @ table.intermediate @ parts.T).join(final)
+    imported = uses.clip(lower=0).mul((parts @ table.imports) / (parts @ table.home_demand), axis=0)
+    home = (uses - imported).assign(ROW=parts @ table.exports)
 
-    uses = (table.intermediate @ parts.T).assign(HH=consumption, GOV=government, SAV=investment)
-    imported = uses.clip(lower=0).mul(1 - table.domestic_share, axis=0)
-    home = (uses - imported).assign(ROW=table.exports)
-    costs = table.primary_inputs @ parts.T
-    factors = pd.DataFrame(
-        {"labor": costs.loc["Wages"], "capital": costs.loc[["Operating surplus", "Depreciation"]].sum()}
-    )
-    flows = pd.concat([parts @ home, (parts @ imported).set_axis(IMPORTED), factors.T]).fillna(0.0)
+    def wages_and_profits(of: IOTable) -> tuple[pd.Series, pd.Series]:
+        costs = parts @ of.primary_inputs.T
+        return costs["Wages"], costs["Operating surplus"] + costs["Depreciation"]
+
+    wages, profits = wages_and_profits(earlier)
+    imputed = ((labour * (wages + profits) - wages) / profits).clip(lower=0) * own_labour
+    wages, profits = wages_and_profits(table)
+    factors = pd.DataFrame({"labor": wages + imputed * profits, "capital": (1 - imputed) * profits})
+    flows = pd.concat([home, imported.set_axis(IMPORTED), factors.T]).fillna(0.0)
     return flows * (INTERMEDIATE + FACTOR_COST) / table.output.sum()
 
 
@@ -231,9 +256,9 @@ def assemble(flows: pd.DataFrame) -> Sam:
     )
 
 
-def reconstruct() -> tuple[Sam, pd.DataFrame]:
-    """The SAM, and each printed figure beside the fitted one."""
-    start = structure_of_1995()
+def reconstruct(*, own_labour: bool = True) -> tuple[Sam, pd.DataFrame]:
+    """The SAM, and each printed figure beside the fitted one. See `structure_of_1995` for `own_labour`."""
+    start = structure_of_1995(own_labour)
     wanted = list(targets(start))
     flows = fit(start, wanted)
     report = {t.name: (t.value, (t.weights * flows).sum(axis=None)) for t in wanted if t.value or t.error}

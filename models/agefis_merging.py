@@ -1,0 +1,304 @@
+"""Fit any SAM to AGEFIS's structure: one account for each sector, and one institution of each kind.
+
+Every step keeps each account in balance, and says what it moved.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sagecge.data import Sam
+from sagecge.data.ledger import Ledger
+from sagecge.errors import DataError, listing, notice
+
+# The accounts that AGEFIS has one of: the kinds that go into each, and its name if it has none of its own.
+ROLES = {
+    "HO": (("household",), "Households"),
+    "CO": (("enterprise",), "Corporations"),
+    "GO": (("government",), "Government"),
+    "TX": (("production_tax", "sales_tax", "excise_tax", "export_tax", "factor_use_tax"), "Indirect tax"),
+    "TXM": (("sales_tax",), "Sales tax on imports"),
+    "SC": (("subsidy",), "Subsidies"),
+    "TM": (("import_tax",), "Tariffs"),
+    "TAX": (("income_tax",), "Income tax"),
+    "SAV": (("capital", "stocks"), "Saving"),
+    "RO": (("world",), "World"),
+}
+GOODS, PRODUCERS = ("commodity", "sector"), ("activity", "sector")
+INSTITUTIONS = ("household", "enterprise", "government", "world")
+ON_GOODS = (*ROLES["TX"][0], "subsidy", "import_tax")
+TAXES = (*ON_GOODS, "income_tax", "factor_tax")
+_BUYERS = (*GOODS, "activity", "margin", *INSTITUTIONS, "capital", "stocks")
+
+# The kinds that may pay each kind. Any other cell has no place in the model.
+PAYERS = {
+    **dict.fromkeys((*GOODS, "activity"), (*_BUYERS, *ON_GOODS)),
+    "margin": _BUYERS,
+    "factor": (*PRODUCERS, "world"),
+    **dict.fromkeys(("household", "enterprise"), ("factor", *INSTITUTIONS, "capital", *TAXES)),
+    "government": ("factor", *INSTITUTIONS, "capital", *TAXES, *GOODS, "activity"),
+    "world": ("factor", *INSTITUTIONS, "capital", *TAXES, *GOODS),
+    **dict.fromkeys(TAXES, ("factor", *INSTITUTIONS, *TAXES, *GOODS, "activity")),
+    **dict.fromkeys(("capital", "stocks"), ("factor", *INSTITUTIONS, "capital", "stocks")),
+}
+NEGLIGIBLE = 1e-12  # of an account's size: what is left of a cell that a subtraction has emptied
+
+
+@dataclass(frozen=True, eq=False)
+class Merged:
+    """A SAM in AGEFIS's structure."""
+
+    sam: Sam
+    sector_of: dict[str, str]  # each activity's main product
+    notes: list[str]
+
+
+def fit_structure(sam: Sam) -> Merged:
+    """Merge what AGEFIS does not tell apart. A SAM that fits already is left as it is."""
+    _check(sam)
+    books = _Books(sam)
+    _net_refunds(books)
+    _sell_margins_to_users(books)
+    _merge_producers(books)
+    _merge_institutions(books)
+    _reroute(books)
+    _tax_output_and_imports(books)
+    _net_reexports(books)
+    return books.closed()
+
+
+class _Books:
+    """A SAM that is being rearranged."""
+
+    def __init__(self, sam: Sam) -> None:
+        self.source, self.kinds = sam, sam.kinds.to_dict()
+        self.notes: list[str] = []
+        self.sector_of: dict[str, str] = {}
+        self.names = {}
+        for role, (kinds, name) in ROLES.items():
+            main = self.of(kinds[0]) if role in ("TX", "SAV") else []
+            own = [] if role == "TXM" else main or self.of(*kinds)
+            if len(own) == 1:
+                name = own[0]
+            else:
+                while name in self.kinds:
+                    name += "*"
+            self.names[role] = name
+        self.kinds |= {name: ROLES[role][0][0] for role, name in self.names.items() if name not in self.kinds}
+        self.flows = sam.flows.reindex(index=list(self.kinds), columns=list(self.kinds), fill_value=0.0)
+
+    def of(self, *kinds: str) -> list[str]:
+        return [account for account, kind in self.kinds.items() if kind in kinds]
+
+    def active(self, accounts: list[str]) -> list[str]:
+        return [a for a in accounts if self.flows[a].any() or self.flows.loc[a].any()]
+
+    def say(self, message: str) -> None:
+        self.notes.append(notice(message))
+
+    def divert(self, receiver: str, new_receiver: str, amounts: pd.Series) -> None:
+        """The payers of `amounts` pay them to another account."""
+        self.flows.loc[receiver, amounts.index] -= amounts
+        self.flows.loc[new_receiver, amounts.index] += amounts
+
+    def dissolve(self, shares: pd.DataFrame) -> None:
+        """Share the row and column of each account in the columns of `shares` among those in its rows."""
+        flows, gone = self.flows, list(shares.columns)
+        flows.loc[shares.index] += shares @ flows.loc[gone]
+        flows[shares.index] += flows[gone] @ shares.T
+        self.flows = flows.drop(index=gone, columns=gone).copy()
+        self.kinds = {account: kind for account, kind in self.kinds.items() if account not in gone}
+
+    def merge(self, accounts: list[str], into: str) -> None:
+        self.dissolve(pd.DataFrame(1.0, [into], [account for account in accounts if account != into]))
+
+    def output(self) -> pd.Series:
+        return self.flows.loc[self.of(*GOODS, "factor"), self.of(*GOODS)].sum()
+
+    def closed(self) -> Merged:
+        """The finished SAM, in which each tax account hands its revenue to the government."""
+        flows, taxes, government = self.flows, self.of(*TAXES), self.names["GO"]
+        flows.loc[government, taxes] = flows.loc[taxes].sum(axis=1)
+        size = np.maximum(flows.abs().sum(), flows.abs().sum(axis=1)).to_numpy()
+        self.flows = flows.where(flows.abs() > NEGLIGIBLE * np.minimum.outer(size, size), 0.0)
+        shown = {*self.active(list(self.kinds)), *([] if self.notes else self.source.accounts())}
+        kept = [account for account in self.kinds if account in shown]
+        sam = Sam(
+            self.flows.loc[kept, kept],
+            {a: "sector" if self.kinds[a] in GOODS else self.kinds[a] for a in kept},
+            title=self.source.title,
+            descriptions={a: text for a, text in self.source.descriptions.items() if a in kept},
+        )
+        return Merged(sam, self.sector_of, self.notes)
+
+
+def _check(sam: Sam) -> None:
+    flows = sam.flows
+    for kind, what in (("household", "household"), ("factor", "factor"), ("world", "rest of the world")):
+        if not flows[sam.accounts(kind)].any(axis=None):
+            raise DataError(
+                f"AGEFIS needs a {what}, and this SAM has none. If an account is one, name it: "
+                f"read_sam(path, kinds={{'its name': {kind!r}}})."
+            )
+    ledger = Ledger(sam)
+    for kind, payers in PAYERS.items():
+        ledger.take(kind, sam.accounts(kind), sam.accounts(*payers))
+    ledger.refuse_rest("AGEFIS")
+
+
+def _net_refunds(books: _Books) -> None:
+    """What a tax or saving account pays to its payers becomes a negative receipt."""
+    flows, taxes = books.flows, books.of(*TAXES)
+    payers = [account for account in books.kinds if account not in taxes + books.of("government")]
+    for accounts, others in ((taxes, payers), (books.of("capital", "stocks"), books.of(*INSTITUTIONS))):
+        back = flows.loc[others, accounts]
+        if paying := list(back.columns[back.any()]):
+            books.say(f"Payments by {listing(paying)} to {listing(back.index[back.any(axis=1)])} are netted.")
+        flows.loc[accounts, others] -= back.T
+        flows.loc[others, accounts] = 0.0
+    if (
+        circular := flows.loc[taxes, taxes + books.of("government")].clip(lower=0).drop(books.of("subsidy"))
+    ).any(axis=None):
+        books.say(
+            f"What the government itself pays to {listing(circular.index[circular.any(axis=1)])} is netted."
+        )
+    # `closed` works out what the government gets from each tax account.
+    flows.loc[taxes, books.of("government")] = 0.0
+    flows[taxes] = 0.0
+
+
+def _sell_margins_to_users(books: _Books) -> None:
+    """The users of a good buy its trade and transport services themselves, in step with their purchases."""
+    flows, margins, commodities = books.flows, books.active(books.of("margin")), books.of("commodity")
+    charged = flows.loc[margins + commodities, commodities]
+    if not (margins or charged.any(axis=None)):
+        return
+    books.say("AGEFIS has no margins: each good's users buy its trade and transport services directly.")
+    uses = flows.loc[commodities].drop(columns=margins + commodities).clip(lower=0)
+    uses = uses[uses.any(axis=1)]
+    shares, charged = uses.div(uses.sum(axis=1), axis=0), charged[uses.index]
+    flows.loc[charged.index, charged.columns] = 0.0
+    flows.loc[shares.index, shares.columns] -= shares.mul(charged.sum(), axis=0)
+    flows.loc[charged.index, shares.columns] += charged @ shares
+    services = flows.loc[books.of(*GOODS, "activity"), margins]
+    flows[margins] = 0.0
+    books.dissolve(services / services.sum())
+
+
+def _merge_producers(books: _Books) -> None:
+    """Each good takes its share of the costs of every activity that makes it."""
+    flows, activities, goods = books.flows, books.active(books.of("activity")), books.of("commodity")
+    make = flows.loc[activities, goods]
+    unsold = make.sum(axis=1) == 0  # all used by its owners, or sold with no commodity between
+    books.kinds |= dict.fromkeys(make.index[unsold], "sector")
+    make = make[~unsold]
+    if make.empty:
+        return
+    books.sector_of = make.idxmax(axis=1).to_dict()
+    books.say(f"{len(make)} activities are merged with their commodities, and take the commodities' names.")
+    if joint := list(make.index[(make != 0).sum(axis=1) > 1]):
+        books.say(f"{listing(joint, 4)} make several goods: each good takes a share of their costs.")
+    direct = flows.loc[make.index].drop(columns=goods)
+    if buyers := list(direct.columns[direct.any()]):
+        books.say(f"What {listing(buyers, 4)} take straight from activities counts as bought in the market.")
+    flows.loc[make.index, goods] = 0.0
+    books.dissolve(make.div(make.sum(axis=1), axis=0).T)
+
+
+def _merge_institutions(books: _Books) -> None:
+    for role in ("HO", "CO", "GO", "SC", "TM", "TAX", "SAV", "RO"):
+        accounts, name = books.of(*ROLES[role][0]), books.names[role]
+        if len(used := books.active(accounts)) > 1:
+            books.say(f"{listing(used, 12)} are merged into one account, {name}.")
+        books.merge(accounts, name)
+    books.flows.loc[books.names["SAV"], books.names["SAV"]] = 0.0
+
+
+def _reroute(books: _Books) -> None:
+    """Send each remaining payment by the nearest route that AGEFIS has."""
+    flows, names = books.flows, books.names
+    home, firm, state, saving = (names[role] for role in ("HO", "CO", "GO", "SAV"))
+    goods, factors = books.of(*GOODS), books.of("factor")
+
+    def send(receivers: list[str], payers: list[str], new_receiver: str, becomes: str) -> pd.Series:
+        paid = flows.loc[[r for r in receivers if r != new_receiver], payers]
+        for receiver, amounts in paid[paid.any(axis=1)].iterrows():
+            books.say(
+                f"Payments by {listing(paid.columns[amounts != 0], 4)} to {receiver} count as {becomes}."
+            )
+            books.divert(receiver, new_receiver, amounts)
+        return paid.sum()
+
+    owner = firm if flows.loc[firm, factors].any() else home
+    flows.loc[saving, owner] += send([saving], factors, owner, f"income that {owner} saves").sum()
+    if owner == home and books.active([firm]):
+        books.say(f"{firm} earns no factor income, the base of corporate tax, so it is merged into {home}.")
+        flows.loc[home] += flows.loc[firm]
+        flows[home] += flows[firm]
+        flows.loc[firm], flows[firm] = 0.0, 0.0
+    if (bought := flows.loc[goods, firm]).any():
+        books.say(f"The goods that {firm} buys count as a transfer to {home}, who consume them.")
+        flows.loc[goods, home] += bought
+        flows.loc[home, firm] += bought.sum()
+        flows.loc[goods, firm] = 0.0
+
+    taxes = books.of(*TAXES)
+    send(taxes, factors, state, "the government's own factor income")
+    send(taxes, [names["RO"]], state, "a transfer to the government")
+    collector = names["TAX"] if flows.loc[names["TAX"], [home, firm]].any() else state
+    send([*taxes, state], [home, firm], collector, "income tax")
+    send([state, *books.of("income_tax", "factor_tax")], goods, names["TX"], "indirect tax")
+
+    if (losses := flows.loc[factors, goods].clip(upper=0)).any(axis=None):
+        books.say(f"The operating losses of {listing(losses.columns[losses.any()], 4)} count as subsidies.")
+        flows.loc[factors, goods] -= losses
+        flows.loc[names["SC"], goods] += losses.sum()
+        flows.loc[state, factors] -= losses.sum(axis=1)
+
+
+def _tax_output_and_imports(books: _Books) -> None:
+    """Sales taxes fall on home goods and imports in proportion to their sales. All else taxes output."""
+    flows, names, goods = books.flows, books.names, books.of(*GOODS)
+    output, imports = books.output(), flows.loc[[names["RO"], names["TM"]], goods].sum()
+    on_sales = flows.loc[books.of("sales_tax", "excise_tax"), goods].sum()
+    taxes = [tax for tax in books.of(*ROLES["TX"][0]) if tax != names["TXM"]]
+    if (used := books.active(taxes)) and (len(used) > 1 or books.kinds[used[0]] != "production_tax"):
+        books.say(f"The taxes {listing(used)} become one tax on each sector's output, TX.")
+    books.merge(taxes, names["TX"])
+    books.kinds[names["TX"]] = "production_tax"
+
+    flows = books.flows
+    sold_at_home = (output + flows.loc[[names["TX"], names["SC"]], goods].sum() - on_sales).where(
+        output > 0, 0
+    )
+    sold_at_home = (sold_at_home - flows.loc[goods, names["RO"]]).clip(lower=0)
+    books.divert(names["TX"], names["TXM"], (on_sales * imports / (imports + sold_at_home)).fillna(0.0))
+    for role in ("TX", "SC"):
+        books.divert(names[role], names["TXM"], flows.loc[names[role], output.index[output == 0]])
+    if flows.loc[names["TXM"]].any():
+        books.say("The part of sales taxes that falls on imports is kept apart from tariffs, as TXM.")
+
+
+def _net_reexports(books: _Books) -> None:
+    """Exports are home goods. Those beyond a sector's output are imports that only pass through."""
+    flows, names, goods = books.flows, books.names, books.of(*GOODS)
+    world, duties = names["RO"], [names["TM"], names["TXM"]]
+    supply = books.output() + flows.loc[[names["TX"], names["SC"]], goods].sum()
+    excess = flows.loc[goods, world] - supply
+    excess = excess[excess > NEGLIGIBLE * supply]
+    if len(excess):
+        books.say(f"Exports of {listing(excess.index)} exceed output: the excess is netted from imports.")
+        flows.loc[excess.index, world] = supply[excess.index]
+        flows.loc[world, excess.index] -= excess
+    imports = flows.loc[world, goods]
+    if short := list(imports.index[imports < -NEGLIGIBLE * flows[goods].abs().sum()]):
+        raise DataError(
+            f"Imports of {listing(short)} are negative, or too small for what is exported beyond output. "
+            "Check those accounts, or merge them with others by sam.aggregate."
+        )
+    unlevied = flows.loc[duties, imports.index[imports <= 0]]
+    if unlevied.any(axis=None):
+        books.say(f"{listing(unlevied.columns[unlevied.any()])} pay duty on no imports: it counts as TX.")
+        for duty in duties:
+            books.divert(duty, names["TX"], unlevied.loc[duty])

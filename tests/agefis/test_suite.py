@@ -1,0 +1,35 @@
+"""AGEFIS passes the shared suite on its reconstruction, and on real SAMs once they are merged to fit it."""
+
+import pytest
+from outside import outside
+from sagecge.models import agefis
+from sagecge.models.agefis_merging import fit_structure
+from suite import ModelSuite, assert_same_sam
+
+import sagecge as cge
+from sagecge.data import ready_sam
+
+
+class TestAgefis(ModelSuite):
+    compared = ("XTOT", "PQ", "XD", "XEXP", "PFAC")
+
+    @pytest.fixture(scope="class", params=["bundled", "indonesia-2018.csv", "hosoe-textbook.csv"])
+    @classmethod
+    def data(cls, request):
+        bundled = request.param == "bundled"
+        return ready_sam(cge.sams.path("agefis-2003.xlsx") if bundled else outside(f"sams/{request.param}"))
+
+    def build(self, data):
+        return agefis.build(data)
+
+    def shock(self, m):
+        m.TM.fix(0)
+        m.APRIM.fix(0.98)
+        for c in m.XEXP:
+            m.PFIMP[c].fix(1.02)
+
+    def gdp_from_incomes(self, r):
+        return r.level("WGDPINC")
+
+    def assert_accounts_equal_input(self, r, data):
+        assert_same_sam(r.sam, fit_structure(data).sam)
