@@ -188,7 +188,7 @@ def final_demand(output: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(shares | {"government": output["GovSrvces"]}).round(2)
 
 
-def make(folder: Path) -> None:
+def write_inputs(path: Path) -> None:
     output = output_shares()
     sheets = {
         "national": national_table(),
@@ -218,13 +218,13 @@ def make(folder: Path) -> None:
         ("margins", "The share of each service's domestic sales that is a margin on merchandise."),
         ("elasticities", "The row * stands for every account that has no value of its own."),
     ]
-    inputs = folder / "indonesia-regional-shares.xlsx"
-    with new_workbook(inputs) as book:
+    with new_workbook(path) as book:
         write_rows(book, "about", about, headers=0)
         for name, frame in sheets.items():
             write_frame(book, name, frame)
-    regionalise(inputs).to_excel(folder / "indonesia-regions.xlsx")
 
 
 if __name__ == "__main__":
-    make(Path(__file__).parent)
+    inputs = Path(__file__).with_name("indonesia-regional-shares.xlsx")
+    write_inputs(inputs)
+    regionalise(inputs).to_excel(inputs.with_name("indonesia-regions.xlsx"))

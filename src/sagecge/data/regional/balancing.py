@@ -15,7 +15,7 @@ TOLERANCE = 1e-4
 _ROUNDING = 1e-5  # sums of single-precision numbers are good to about 1e-6
 _EXACT = 1e-13
 _DUST = 1e-11  # of national output: TERM's data programs put such crumbs in empty cells
-_STEPS = 60
+_STEPS = 40
 
 
 class Term(NamedTuple):
@@ -209,16 +209,19 @@ def _close_gaps(system: _System, flows: np.ndarray) -> np.ndarray:
 
     rows = system.first_rows[-1]
     conditions = sparse.csr_array((system.sign, (system.row, system.cell)), (rows, len(flows)))
+    drift = np.inf  # how far the flows have moved since the Jacobian was factorised
     for _ in range(_STEPS):
         gap, relative = system.gaps(flows)
-        if relative.max() <= _EXACT / 10:
+        if not _EXACT / 10 < relative.max() < 1 - _EXACT:  # done, or a condition has only one side
             break
-        curvature = (conditions * np.abs(flows)) @ conditions.T
-        scale = 1 / np.sqrt(np.where(curvature.diagonal() > 0, curvature.diagonal(), 1))
-        # The ridge covers empty rows, and any that repeat others.
-        scaled = curvature * scale * scale[:, None] + 1e-12 * sparse.eye_array(rows)
-        factors = splu(scaled.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+        if drift > 1e-3:
+            curvature = (conditions * np.abs(flows)) @ conditions.T
+            scale = 1 / np.sqrt(np.where(curvature.diagonal() > 0, curvature.diagonal(), 1))
+            # The ridge covers empty rows, and any that repeat others.
+            scaled = curvature * scale * scale[:, None] + 1e-12 * sparse.eye_array(rows)
+            factors, drift = splu(scaled.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}), 0
         step = np.sign(flows) * (conditions.T @ (scale * factors.solve(-scale * gap)))
+        drift += np.abs(step).max()
         flows = flows * np.exp(step / max(1, np.abs(step).max()))
     relative = system.gaps(flows)[1]
     if not relative.max() <= _EXACT:

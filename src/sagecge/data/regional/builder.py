@@ -12,9 +12,11 @@ from sagecge.data.reading import read_sam
 from sagecge.data.ready import ready_sam
 from sagecge.data.regional import defaults, inputs, regions, splitting
 from sagecge.data.regional.database import RegionalDatabase
+from sagecge.data.regional.from_io import from_io
+from sagecge.data.regional.from_sam import from_sam
 from sagecge.data.regional.layout import FINAL_USERS, check_size
 from sagecge.data.regional.national import add_margins, national_flows
-from sagecge.data.regional.supply_use import SupplyUse, from_io, from_sam
+from sagecge.data.regional.supply_use import SupplyUse
 from sagecge.data.sam import Sam
 from sagecge.errors import DataError
 from sagecge.files import PathLike
@@ -58,7 +60,7 @@ def regionalise(
         population: By region.
         elasticities: As for a model's `build`. They are stored in the database.
     """
-    workbook = national if shares is None else shares
+    workbook: Any = national if shares is None else shares
     sheets = inputs.sheets_of(workbook) if inputs.is_path(workbook) else {}
     if shares is None and "national" not in sheets:
         raise DataError(

@@ -77,7 +77,7 @@ def ras(
     if (unsold := (supply > 0) & ~flows.any(1)).any():
         fault = f"{origins[unsold.argmax()]} has {supply[unsold.argmax()]:.6g} to supply, and reaches no user"
     elif not gap.max() < _CLOSE_ENOUGH:
-        worst = np.argmax(ratio(demand - delivered, demand))
+        worst = int(ratio(demand - delivered, demand).argmax())
         fault = f"{destinations[worst]} needs {demand[worst]:.6g}, and gets {delivered[worst]:.6g}"
     else:
         return flows, (rates[:, None] * hauls).reshape(-1, *flows.shape) * flows

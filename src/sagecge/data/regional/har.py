@@ -85,7 +85,7 @@ class HarFile:
             if kind != "1CFULL":
                 raise ValueError(f"it should hold text, but its type is {kind}")
             count, width = shape
-            return _strings(records, count, width)
+            return _strings(records, count, width) if count else ()
         except (ValueError, struct.error, StopIteration) as error:
             raise self._damaged(header, error) from None
 
@@ -102,6 +102,8 @@ class HarFile:
                 raise ValueError(f"it declares {cells:,} numbers, and the limit is {MAX_CELLS:,}")
             labels = _labels(records, shape) if kind.startswith("RE") else ()
             rank = max([len(labels), *(axis + 1 for axis, size in enumerate(shape) if size != 1)])
+            if labels and rank > len(labels):
+                raise ValueError(f"it declares {rank} dimensions, and has sets for {len(labels)}")
             if kind.endswith("SPSE"):
                 values = _sparse(records, shape)
             else:
@@ -146,8 +148,6 @@ def _bodies(records: Iterator[memoryview]) -> list[memoryview]:
 
 
 def _strings(records: Iterator[memoryview], count: int, width: int) -> tuple[str, ...]:
-    if not count:
-        return ()
     text = memoryview(b"".join(body[8:] for body in _bodies(records)))
     if not width or len(text) != count * width:
         raise ValueError(f"it declares {count:,} labels of {width} characters, and holds {len(text):,} bytes")

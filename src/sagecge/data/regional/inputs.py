@@ -66,7 +66,9 @@ def frame_of(given: Any, role: str) -> pd.DataFrame:
         except (TypeError, ValueError) as error:
             raise DataError(f"`{role}` cannot be read as a table ({error}). Give a DataFrame.") from None
     elif isinstance(given, Mapping | pd.Series):
-        frame = pd.Series(given).to_frame(role)
+        series = pd.Series(given)
+        is_table = series.index.nlevels == 2 and series.index.is_unique
+        frame = series.unstack(sort=False) if is_table else series.to_frame(role)
     elif isinstance(given, pd.DataFrame):
         frame = given
     else:
@@ -85,7 +87,10 @@ def frame_of(given: Any, role: str) -> pd.DataFrame:
         [not _TOTAL.fullmatch(x) for x in frame.index], [not _TOTAL.fullmatch(x) for x in frame]
     ]
     numbers = frame.apply(pd.to_numeric, errors="coerce").astype(float)
-    refuse(frame, numbers.isna() & frame.notna(), role, "Put a number there.")
+    wrong = numbers.isna() & frame.notna()
+    if role == "locations":  # a gazetteer has other names and codes beside the coordinates
+        wrong &= numbers.notna().any()
+    refuse(frame, wrong, role, "Put a number there.")
     return numbers
 
 
@@ -132,7 +137,7 @@ def rows_for(frame: pd.DataFrame, regions: Sequence[str], role: str) -> pd.DataF
         hint = f"It has {listing(spare)}, which `shares` has not. " if spare else ""
         raise DataError(
             f"The table `{role}` lacks the region {listing(missing)}. {hint}"
-            "Give every region of `shares` a row, under the same name."
+            "Give it a row under the same name, or, if it is no region, remove it from `shares`."
         )
     return frame.iloc[[places[key(region)] for region in regions]].set_axis(list(regions))
 
@@ -154,7 +159,7 @@ def pairs_of(given: Any, known: Sequence[str]) -> list[tuple[str, str]]:
     return [(label(row[0]), label(to)) for row in rows for to in row[1:] if pd.notna(to) and label(to)]
 
 
-def overridden(defaults: pd.DataFrame, given: Any, role: str, limits: dict[str, float]) -> pd.DataFrame:
+def overridden(defaults: pd.DataFrame, given: Any, role: str, limits: Mapping[str, float]) -> pd.DataFrame:
     """A table of settings by good, with the cells that the user gives in place of the defaults.
 
     Each setting runs from 0 to its limit. A row named "*" stands for every good.

@@ -22,8 +22,8 @@ _GOODS = {
     r"admin|\bgov|defence|educ|health",
     "trade": r"trad(e|stor|\b)|wholesal|retail|commerce",
     "transport": r"transp|tran\b|freight|shipping|logistic|\brail|\btrucking",
-    "service": r"serv|srv|hotel|restaur|\brest ?hot|accommod|financ|bank|insur|communic|telecom|inform|"
-    r"business|recreat|touris|research|storage|\bpost",
+    "service": r"\bserv|serv\b|srv|hotel|restaur|\brest ?hot|accommod|financ|bank|insur|communic|"
+    r"telecom|inform|business|recreat|touris|research|storage|\bpost",
 }
 
 
@@ -48,8 +48,9 @@ def primary_input(name: object) -> str:
 
 def sort_of_good(name: str) -> str:
     """One of merchandise, trade, transport, service and local (a service that is used where it is made)."""
+    name = re.sub(r"(?i)related service", "", name)  # "forestry and related service activities"
     sort = _first(name, _GOODS)
-    made = re.search(_MADE, name, re.I) and not re.search(r"serv|wholesal|retail", name, re.I)
+    made = re.search(_MADE, name, re.I) and not re.search(r"\bserv|wholesal|retail", name, re.I)
     return "merchandise" if made or sort is None else sort
 
 

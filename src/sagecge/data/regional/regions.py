@@ -162,8 +162,9 @@ def distances_between(regions: Sequence[str], locations: Any, distances: Any) ->
 
 def _distance_table(given: Any, regions: Sequence[str]) -> pd.DataFrame:
     frame = inputs.frame_of(given, "distances")
-    if inputs.count_of(frame.index, regions) != inputs.count_of(frame.columns, regions):
-        names = list(dict.fromkeys([*frame.index, *frame.columns]))  # a triangle may skip a row and a column
+    if set(frame.index.map(inputs.key)) != set(frame.columns.map(inputs.key)):
+        frame = frame.rename(index=inputs.key, columns=inputs.key)
+        names = frame.index.union(frame.columns)  # a triangle may skip a row and a column
         frame = frame.reindex(index=names, columns=names)
     frame = inputs.rows_for(inputs.rows_for(frame, regions, "distances").T, regions, "distances").T
     frame = frame.where(frame.notna() & (frame != 0), frame.T)

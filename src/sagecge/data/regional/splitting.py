@@ -33,7 +33,7 @@ def split(table: SupplyUse, flows: National, geography: Geography) -> dict[str, 
     value_added = (table.wages.sum(1) + table.capital + table.land)[:, None] * output
     size = share(value_added.sum(0))
     make = flows.make[:, :, None] * output
-    made = np.where(flows.make.any(1)[:, None], share(make.sum(1), 1), size)
+    made = np.where(flows.make.any(1, keepdims=True), share(make.sum(1), 1), size)
 
     buyers = np.vstack([output, _home_demand(table, geography, size), size])
     place = np.broadcast_to(buyers, (len(table.goods), *buyers.shape)).copy()

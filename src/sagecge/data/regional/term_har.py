@@ -57,12 +57,22 @@ def read(path: Path) -> RegionalDatabase:
     elasticities = {
         name: _elasticity(har, name, labels) for name, item in ELASTICITIES.items() if item.header in har
     }
+    notes = har.strings(_NOTES) if _NOTES in har else ()
+    # TERM has no header for `aggregation`. A file cut short between two headers looks like one without them.
+    absent = [
+        f"{x.header} ({name})"
+        for name, x in ELASTICITIES.items()
+        if name not in (*elasticities, "aggregation")
+    ]
+    if absent:
+        note = notice(f"The file lacks the header {listing(absent, 9)}: a model will use its own defaults.")
+        notes += () if note in notes else (note,)
     return RegionalDatabase(
         **_full_labels(har, sets),
         **arrays,
         elasticities=elasticities,
         title=" ".join(har.strings(_TITLE)) if _TITLE in har else path.name,
-        notes=har.strings(_NOTES) if _NOTES in har else (),
+        notes=notes,
         source=path,
     )
 

@@ -1,0 +1,118 @@
+"""The database as a workbook, and the bundled one."""
+
+import numpy as np
+import openpyxl
+import pytest
+from regional_checks import ARRAYS, assert_balanced, gdp
+from sagecge.sams import make_emerald
+
+from sagecge import DataError, read_regional, regionalise, sams
+from sagecge.data.io_table import read_io
+
+
+@pytest.fixture(scope="module")
+def saved(small, tmp_path_factory):
+    path = tmp_path_factory.mktemp("regional") / "db.xlsx"
+    small.to_excel(path)
+    return path
+
+
+@pytest.fixture
+def edited(saved, tmp_path):
+    def edited(edit):
+        book = openpyxl.load_workbook(saved)
+        edit(book)
+        book.save(tmp_path / "edited.xlsx")
+        return read_regional(tmp_path / "edited.xlsx")
+
+    return edited
+
+
+def test_what_is_written_reads_back_equal(small, saved):
+    back = read_regional(saved)
+    assert back == small
+    assert (back.title, back.notes, back.source) == (small.title, small.notes, saved)
+    with pytest.raises(DataError, match="is an input"):
+        back.to_excel(saved)
+
+
+def test_awkward_labels_and_values_come_back(small, tmp_path):
+    db = small.replace(
+        REG=("=1+1", "007", "INF", "region"),
+        OCC=("a", "A"),
+        HOU=("poor", "rich"),
+        HOUPUR=small.HOUPUR * np.array([0.25, 0.75])[:, None],
+        LND=0 * small.LND,
+        elasticities={"armington": [0, 1, np.inf, 2, 3]},
+    )
+    db.to_excel(tmp_path / "db.xlsx")
+    assert read_regional(tmp_path / "db.xlsx") == db
+    cell = openpyxl.load_workbook(tmp_path / "db.xlsx")["CAP"]["B1"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+def test_titles_blank_rows_and_another_order_change_nothing(small, edited):
+    def edit(book):
+        rows = [[row[0], *row[:0:-1]] for row in book["CAP"].values]
+        del book["CAP"]
+        sheet = book.create_sheet("cap")
+        for row in (["Capital rentals"], [], [None, *(x.upper() for x in rows[0])], []):
+            sheet.append(row)
+        for row in rows[:0:-1]:
+            sheet.append([None, f" {row[0]} ", *row[1:]])
+
+    np.testing.assert_allclose(edited(edit).CAP, small.CAP, rtol=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "cell", "value", "message"),
+    [
+        ("CAP", "C3", "lots", "C3.*Good2.*Region2"),
+        ("CAP", "A3", "Good22", "A3: 'Good22' is no industry.*Did you mean 'Good2'"),
+        ("CAP", "A3", "Good1", "second row for Good1"),
+        ("CAP", "C1", "Region1", "second column for Region1"),
+        ("CAP", "A1", "sector", "no row with the headings industry"),
+        ("armington", "B3", None, "armington is nan for commodity Good2"),
+        ("about", "B1", 2, "format 2.*Upgrade"),
+    ],
+)
+def test_a_wrong_cell_is_named(edited, sheet, cell, value, message):
+    with pytest.raises(DataError, match=message):
+        edited(lambda book: setattr(book[sheet][cell], "value", value))
+
+
+def test_a_missing_sheet_or_another_workbook_is_refused(edited):
+    with pytest.raises(DataError, match="lacks the sheet TRADMAR"):
+        edited(lambda book: book.remove(book["TRADMAR"]))
+    with pytest.raises(DataError, match=r"not a regional database.*regionalise"):
+        read_regional(sams.path("indonesia-regional-shares.xlsx"))
+
+
+@pytest.fixture(scope="module")
+def bundled():
+    return read_regional(sams.path("indonesia-regions.xlsx"))
+
+
+def test_the_bundled_database_has_the_papers_size_and_the_gdp_of_1995(bundled):
+    assert (len(bundled.COM), len(bundled.IND), len(bundled.REG), len(bundled.OCC)) == (19, 19, 26, 9)
+    assert {"JaTeng", "DIY"} < set(bundled.REG) and bundled.MAR == ("Trade", "Transport")
+    assert "illustrative" in bundled.title
+    assert_balanced(bundled)
+    national = read_io(sams.path("indonesia-io-1995.xlsx"))
+    assert gdp(bundled) == pytest.approx(national.value_added.sum() / 1000, rel=1e-7)
+    assert bundled.TRADE[:, 1].sum() == pytest.approx(national.imports.sum() / 1000, rel=1e-7)
+
+
+def test_the_bundled_workbooks_are_what_their_script_makes(bundled, tmp_path):
+    make_emerald.write_inputs(tmp_path / "inputs.xlsx")
+    for inputs in (tmp_path / "inputs.xlsx", sams.path("indonesia-regional-shares.xlsx")):
+        made = regionalise(inputs)
+        assert (made.title, made.REG, list(made.elasticities)) == (
+            bundled.title,
+            bundled.REG,
+            list(bundled.elasticities),
+        )
+        for name in ARRAYS:
+            np.testing.assert_allclose(getattr(made, name), getattr(bundled, name), rtol=1e-7)
+        for name, values in made.elasticities.items():
+            assert values.equals(bundled.elasticities[name])
