@@ -3,14 +3,23 @@
 from collections.abc import Sequence
 
 from sagecge.blocks import rules
-from sagecge.blocks.equations import Component, Model, Source, Term, at, equate
+from sagecge.blocks.equations import Component, Model, Source, Term, at, define, equate, total
 from sagecge.description import Setting
 
 
-def scaled_demand(demand: Component, name: str, *, volumes: Source, scale: Term) -> None:
+def scaled_demand(demand: Component, name: str, *, volumes: Source, scale: Source) -> None:
     """A buyer with no utility function keeps its `volumes` in proportion: demand = scale · volume."""
     for key in demand:
-        equate(demand.parent_block(), name, key, demand[key], scale * at(volumes, key))
+        equate(demand.parent_block(), name, key, demand[key], at(scale, key) * at(volumes, key))
+
+
+def allocation(volume: Component, *, spending: Term, price: Component, shares: Component) -> None:
+    """Each sector gets a given share of the spending on investment: volume = share · spending / price.
+
+    The shares are rescaled to sum to 1, so that a shock to one of them spends no more in all.
+    """
+    whole = total(shares)
+    define(volume, "investment_allocation", lambda a: shares[a] / whole * spending / price[a])
 
 
 def saving_rules(

@@ -26,10 +26,12 @@ from sagecge.blocks.nests import Flow, Pair
 from sagecge.description import Setting
 
 
-def import_prices(price: Component, *, world: Source, exchange_rate: Term, tariff: Source) -> None:
-    """PM = PWM · ER · (1 + tariff)."""
+def import_prices(
+    price: Component, *, world: Source, exchange_rate: Term, tariff: Source, vat: Source = None
+) -> None:
+    """PM = PWM · ER · (1 + tariff) · (1 + vat)."""
     for c in price:
-        paid = taxed(at(world, c) * exchange_rate, at(tariff, c, 0))
+        paid = taxed(taxed(at(world, c) * exchange_rate, at(tariff, c, 0)), at(vat, c, 0))
         equate(price.parent_block(), "import_price", c, price[c], paid)
 
 
@@ -68,7 +70,7 @@ def margins(
     make_up: pd.Series,
     routes: Sequence[tuple[pd.Series, Component]],
 ) -> list[dict[Any, Term]]:
-    """Each unit of a good needs trade and transport in fixed amounts, and each margin is a bundle of services.
+    """Each unit of a good needs fixed amounts of trade and transport, each a bundle of services.
 
     `make_up` is benchmark spending by service and margin. Each route has the benchmark margins, by margin and
     good, and the volumes that bear them. Returns, for each route, the cost of margins on a unit of each good.
@@ -140,9 +142,15 @@ def import_quotas(
     return {name: m.QUOTA_SHARE[name] * rent for name in recipients}
 
 
-def exchange_rules(m: Model, *, exchange_rate: Component, foreign_saving: Component) -> None:
-    """Offer `flexible_exchange_rate`, the default, and `fixed_exchange_rate`."""
-    market = rules.market(m, "balance the foreign account", [exchange_rate], [foreign_saving])
+def exchange_rules(
+    m: Model, *, exchange_rate: Component, foreign_saving: Component, reserves: Component | None = None
+) -> None:
+    """Offer `flexible_exchange_rate`, the default, and `fixed_exchange_rate`.
+
+    With the change in foreign `reserves` comes `fixed_reserves`.
+    """
+    targets = [exchange_rate] if reserves is None else [exchange_rate, reserves]
+    market = rules.market(m, "balance the foreign account", targets, [foreign_saving])
     rules.offer(
         m,
         "flexible_exchange_rate",
@@ -155,3 +163,10 @@ def exchange_rules(m: Model, *, exchange_rate: Component, foreign_saving: Compon
         "The exchange rate is fixed, and foreign saving moves.",
         rules.setting(market, fix=exchange_rate, free=foreign_saving),
     )
+    if reserves is not None:
+        rules.offer(
+            m,
+            "fixed_reserves",
+            "Capital inflows and the change in reserves set foreign saving, and the exchange rate moves.",
+            rules.setting(market, fix=reserves, free=foreign_saving),
+        )
