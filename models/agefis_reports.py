@@ -29,6 +29,22 @@ CONTRIBUTIONS = {
     "technology": "CONTINCTECH",
     "substitution": "CONTINCSUB",
 }
+BUDGET_ITEMS = {
+    "INDTAX": "Indirect taxes",
+    "TARIFF": "Import tariffs",
+    "QUOTA": "Rents of import quotas",
+    "HHINCTAX": "Household income tax",
+    "CORPTAX": "Corporate tax",
+    "TRANGOV": "Transfers within government",
+    "FOREIGN": "Transfers from and to abroad",
+    "FACTOR": "Factor income",
+    "CONS": "Government consumption",
+    "SUBSIDY": "Subsidies",
+    "TRANHH": "Transfers to households",
+    "TRANCO": "Transfers to corporations",
+    "SAVING": "Government saving",
+    "TOTAL": "Total",
+}
 
 
 def add(m: Model, b: Accounts) -> None:
@@ -38,6 +54,7 @@ def add(m: Model, b: Accounts) -> None:
     if jobs := [(m.PFAC[f], m.XFAC[f, i]) for f, i in m.XFAC if f in b.labour]:
         macro.report(m, employment=macro.at_benchmark_prices(jobs))
     about = description(m)
+    about.labels = BUDGET_ITEMS | about.labels
     about.headline = ["XTOT", "PTOT", "PQ_S", "XHOU_S", "XEXP", "XIMP", "PFAC"]
     about.reports |= {
         "sam": partial(new_sam, b),
@@ -67,6 +84,10 @@ def _gdp_by_spending(m: Model) -> None:
         ):
             m.add_component(name, kind(base(term), doc))
             define(m.component(name), f"{name}_definition", term)
+    cells = {
+        (row, how): m.component(x + stem) for row, stem in SPENDING.items() for how, x in MEASURES.items()
+    }
+    named(m, "GDPCOMPEXP", cells, "Value, price and volume of GDP and its parts", ("part", "measure"))
 
 
 def _gdp_by_income(m: Model) -> None:
@@ -100,9 +121,7 @@ def budget_change(r: Any) -> pd.DataFrame:
 
 def gdp_by_spending(r: Any) -> pd.DataFrame:
     """Percent changes in the value, price and volume of GDP and its parts."""
-    return pd.DataFrame(
-        {measure: {row: r.pct(x + stem) for row, stem in SPENDING.items()} for measure, x in MEASURES.items()}
-    ).rename_axis("part")
+    return r.pct("GDPCOMPEXP").unstack().loc[list(SPENDING), list(MEASURES)]
 
 
 def gdp_by_income(r: Any) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """AGEFIS passes the shared suite on its reconstruction, and on real SAMs once they are merged to fit it."""
 
 import pytest
+from economies import extended_economy
 from outside import outside
 from sagecge.models import agefis
 from sagecge.models.agefis_merging import fit_structure
@@ -13,9 +14,11 @@ from sagecge.data import ready_sam
 class TestAgefis(ModelSuite):
     compared = ("XTOT", "PQ", "XD", "XEXP", "PFAC")
 
-    @pytest.fixture(scope="class", params=["bundled", "indonesia-2018.csv", "hosoe-textbook.csv"])
+    @pytest.fixture(scope="class", params=["bundled", "invented", "indonesia-2018.csv", "hosoe-textbook.csv"])
     @classmethod
     def data(cls, request):
+        if request.param == "invented":
+            return ready_sam(extended_economy())
         bundled = request.param == "bundled"
         return ready_sam(cge.sams.path("agefis-2003.xlsx") if bundled else outside(f"sams/{request.param}"))
 
