@@ -52,7 +52,7 @@ def check(m: Any, *, nominal: Iterable[Any] | None = None, walras: Any = None) -
     Benchmark: every equation holds at the benchmark's values.
     Walras' law: `walras` stays zero after a shock. It is a slack variable, an expression, or the deactivated
     constraint of the market that was left out. The shock is the one in the model, if there is one, and
-    otherwise a small seeded change in every fixed variable.
+    otherwise a small seeded change in the fixed variables of the closure: for a plain model, in them all.
     Homogeneity: that solution is still one when all the `nominal` variables and parameters are doubled.
 
     Both arguments take components or their names. The built-in models know their own.
@@ -108,7 +108,12 @@ def _shocked(search: Search, money: Array) -> tuple[Array, bool]:
     given = system.fixed & system.used
     target = np.where(given, search.present, base)
     if not (target != base)[given & ~money].any():
-        given[len(search.model.variables) :] = False  # parameters may be shares that must add up
+        # Parameters may be shares that must add up, and so may whatever is not in a model's closure.
+        given[len(search.model.variables) :] = False
+        markets = search.description.markets.values()
+        closure = search.model.mask(item for market in markets for item in market.levers + market.targets)
+        if (given & closure & ~money).any():
+            given &= closure
         # Downwards, since a rate or a share may stand at its upper limit of one.
         factors = 1 - np.random.default_rng(0).uniform(0.001, 0.005, len(base))
         target = np.where(given, np.clip(base * factors, system.bounds.lower, system.bounds.upper), base)

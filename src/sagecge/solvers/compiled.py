@@ -1,7 +1,8 @@
-"""A Pyomo model tied to its compiled graph: compile it, tell when that is stale, read and write its values."""
+"""A Pyomo model tied to its graph: compile it, tell when that is stale, read and write its values."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from itertools import chain, repeat
 from operator import attrgetter, is_
 from typing import Any
@@ -167,6 +168,18 @@ class Compiled:
             yield
         finally:
             _assign(elements, before)
+
+    @cached_property
+    def place(self) -> dict[int, int]:
+        """Each input's position, by the id of its Pyomo element."""
+        return {id(element): k for k, element in enumerate(self.inputs)}
+
+    def mask(self, items: Iterable[Any]) -> Array:
+        """Which inputs are among these components and elements."""
+        mask = np.zeros(len(self.inputs), bool)
+        elements = chain.from_iterable(item.values() if item.is_indexed() else [item] for item in items)
+        mask[[self.place[key] for key in map(id, elements) if key in self.place]] = True
+        return mask
 
     def idle_constraints(self) -> list[str]:
         return [

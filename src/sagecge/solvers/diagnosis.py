@@ -24,11 +24,11 @@ class _Diagnosis:
         self.excess = len(system.rows) - len(system.free)
         was_fixed = self.model.benchmark()._fixed
         self.newly_fixed, self.newly_freed = system.fixed & ~was_fixed, ~system.fixed & was_fixed
-        self._place = {id(variable): k for k, variable in enumerate(self.model.variables)}
         # What the user would have to undo, and what else would serve, as the markets are gone through.
         self.unfix_again, self.fix_again = np.zeros((2, len(point)), bool)
         self.to_free: list[Array] = []
         self.to_fix: list[Array] = []
+        self.rival_prices = False  # fixing a second price may have been meant to close some other market
 
     def message(self) -> str:
         findings = [*self._numeraire(), *self._inert(), *self._markets(), *self._rows()]
@@ -65,7 +65,9 @@ class _Diagnosis:
                     f"{self._names(defect.scalable)} can all be multiplied by one number. "
                     "The price level is undetermined: the numeraire is missing."
                 ]
-            guessing = self.excess < 0 and not self.system.base_solved
+            guessing = not self.system.base_solved and (
+                self.excess < 0 or (defect.redundant and not self.excess)
+            )
             return ["If no price is fixed, the numeraire is missing."] if guessing else []
         choices = [self._mask(item) & self.system.used for item in market.levers + market.targets]
         prices = self._union(choices)
@@ -80,6 +82,7 @@ class _Diagnosis:
         rivals = held & defect.releasable
         if (rivals & self.newly_fixed).any() and rivals.sum() > 1 and self._surplus(market) > 0:
             self.to_free += choices
+            self.rival_prices = True
             self.unfix_again |= rivals & self.newly_fixed
             return [f"{self._names(rivals)} are fixed, but only one price can be the numeraire."]
         return []
@@ -108,6 +111,7 @@ class _Diagnosis:
             spare = members & self.newly_freed & self.defect.undetermined & ~self.fix_again
             if surplus > 0 and stuck.any():
                 self.unfix_again |= stuck
+                self.rival_prices = False
                 self.to_free += levers + targets
                 findings.append(f"{self._subject(stuck)} fixed, but nothing can {market.purpose}.")
             elif surplus < 0 and spare.any():
@@ -146,27 +150,32 @@ class _Diagnosis:
         return repairs or ["Go back to the closure that the model was built with."]
 
     def _offer(self, verb: str, sensible: list[Array], helpful: Array, again: Array, count: int) -> str:
-        """What the model recommends, if any of that would work, or else whatever would."""
+        """What the model recommends and would work. If that is too little, whatever else would work best."""
         again, count = again & helpful, max(count, 1)
         others = helpful & ~again
         choices = [mask & others for mask in sensible if (mask & others).any()]
-        if not choices and not (again & self.defect.inert).any():
-            choices = self._by_component(others, count)
-        if not choices:
+        enough = self._union(choices).sum() >= count and not self.rival_prices
+        if not enough and not (again & self.defect.inert).any():
+            choices += self._strongest(others & ~self._union(choices), count)[:5]
+        names = list(dict.fromkeys(self._names(mask, pick=count) for mask in choices))
+        if not names:
             return f"{verb} {self._names(again)} again."
-        names = listing(dict.fromkeys(self._names(mask, pick=count) for mask in choices))
+        some = "" if self._union(choices).sum() == count else f"{'one' if count == 1 else count} of: "
         undo = f" (or {self._names(again)} again)" if again.any() else ""
-        return f"{verb} {'one' if count == 1 else count} of: {names}{undo}."
+        return f"{verb} {some}{listing(names)}{undo}."
 
-    def _by_component(self, mask: Array, count: int) -> list[Array]:
-        """The model's own targets and levers first, then the variables that are of just the right size."""
-        named = self._union(self._mask(item) for m in self.markets.values() for item in m.levers + m.targets)
-        parts = []
+    def _strongest(self, mask: Array, count: int) -> list[Array]:
+        """Each variable's best elements: first those that are enough by themselves, then the most direct."""
+        strength, ranked = self.defect.strength, []
+        named = self.model.mask(item for m in self.markets.values() for item in m.levers + m.targets)
         for entry in self.model.catalogue.entries.values():
             if entry.kind == "variable" and mask[entry.place].any():
-                parts.append(np.zeros_like(mask))
-                parts[-1][entry.place] = mask[entry.place]
-        return sorted(parts, key=lambda part: (not (part & named).any(), part.sum() != count))
+                places = entry.place.start + np.flatnonzero(mask[entry.place])
+                part = np.zeros_like(mask)
+                part[places[strength[places].argmax()] if count == 1 else places] = True
+                merit = strength[part].mean() * (3 if (part & named).any() else 1)
+                ranked.append(((part.sum() != count, -merit), part))
+        return [part for _, part in sorted(ranked, key=lambda pair: pair[0])]
 
     def _surplus(self, market: Market) -> int:
         """How many more of a market's variables are fixed than were, of those that have any effect."""
@@ -175,10 +184,7 @@ class _Diagnosis:
         return int((members & self.newly_fixed).sum() - (members & self.newly_freed).sum())
 
     def _mask(self, item: Any) -> Array:
-        mask = self._union(())
-        elements = item.values() if item.is_indexed() else [item]
-        mask[[self._place[id(element)] for element in elements if id(element) in self._place]] = True
-        return mask
+        return self.model.mask([item])
 
     def _union(self, masks: Iterable[Array]) -> Array:
         union = np.zeros(len(self.system.fixed), bool)

@@ -1,9 +1,10 @@
 """An IPOPT executable, or any that speaks its protocol, through Pyomo's SolverFactory and an NL file."""
 
 import importlib
-import importlib.util
+
 import os
 import shutil
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ SMOOTHING = 1e-14  # rounds the corner of a complementarity condition, where it 
 def find_executable(solver: str) -> str:
     if solver == "idaes":
         folders = os.environ.get("PATH", "")
-        if importlib.util.find_spec("idaes"):
+        with suppress(ImportError):
             folders = os.pathsep.join([str(importlib.import_module("idaes").bin_directory), folders])
         if found := shutil.which("ipopt", path=folders):
             return found
@@ -44,7 +45,7 @@ def find_executable(solver: str) -> str:
 
 
 def run_executable(path: str, frame: Frame, progress: Progress) -> Array:
-    """The point at which the executable stops. The model holds the frame's values only while it is written."""
+    """The point at which the executable stops. The model holds the frame's values only meanwhile."""
     from pyomo.common.errors import ApplicationError
     from pyomo.common.log import LoggingIntercept
     from pyomo.environ import SolverFactory
@@ -58,6 +59,11 @@ def run_executable(path: str, frame: Frame, progress: Progress) -> Array:
         try:
             solver = SolverFactory("ipopt", executable=path)
             results = solver.solve(problem, options=OPTIONS, load_solutions=False)
+            if not len(results.solution) and str(results.solver.termination_condition) in (
+                "unknown",
+                "other",
+            ):
+                raise ValueError("it wrote no solution file")
         except (ApplicationError, OSError, ValueError, RuntimeError) as error:
             reason = str(error).strip().partition("\n")[0]
             raise SolveError(

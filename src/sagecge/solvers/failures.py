@@ -38,9 +38,7 @@ def refuse_bad_values(system: System, point: Array, benchmark: Array) -> None:
         )
     if len(discrete := system.free[bounds.discrete[system.free]]):
         names = listing(inputs[k].name for k in discrete.tolist())
-        raise DataError(
-            f"Only continuous variables can be solved for. Fix these, or widen their domain: {names}."
-        )
+        raise DataError(f"Only continuous variables can be solved for. Fix these, or relax them: {names}.")
 
 
 def refuse_broken_inequalities(system: System, gaps: Array, tolerance: float) -> None:
@@ -63,14 +61,14 @@ def solve_error(path: Path, origin: str) -> SolveError:
         sentences.append(f"The solver got {_percent(done)} of the way along the shock from {origin}{where}.")
     else:
         sentences.append(
-            f"The solver started from {origin}, where the equations do not hold, and closed {_percent(done)} of "
-            f"their gaps. {_worst_rows(system, path.start)}"
+            f"The solver started from {origin}, where the equations do not hold, "
+            f"and closed {_percent(done)} of their gaps. {_worst_rows(system, path.start)}"
         )
     sentences += _trends(path)
     if path.beyond is not None:
         columns = system.outside(path.beyond, 1e-9)
         values = listing((f"{system.name(k)} = {path.beyond[system.free[k]]:.4g}" for k in columns), 5)
-        sentences.append(f"The whole shock solves the equations only out of bounds, with {values}.")
+        sentences.append(f"For the whole shock the equations have a solution out of bounds, with {values}.")
     elif path.from_equilibrium and not done:
         sentences.append(_worst_rows(system, path.given(point, 1.0)))
     advice = "Try a smaller shock, higher elasticities, or a closure that lets something else adjust."

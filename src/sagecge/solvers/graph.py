@@ -4,6 +4,7 @@ Its inputs are all the variables, fixed or not, and the mutable parameters, so n
 changes it. Its outputs are gaps (one side of a relation less the other) and named expressions.
 """
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ class Graph:
         self.gaps = sparse.csr_array(sides, (gaps, self.urgent), copy=True)
         self._gap_sizes = _absolute(self.gaps)
         self._named = roots[2 * gaps :], weights[2 * gaps :]
-        self._groups = [self._group(int(a), int(b)) for a, b in zip(borders, borders[1:], strict=False)]
+        self._groups = [self._group(int(a), int(b)) for a, b in pairwise(borders)]
         self._urgent_groups = [group for group in self._groups if group.nodes.stop <= self.urgent]
 
     def _group(self, first: int, last: int) -> _Group:

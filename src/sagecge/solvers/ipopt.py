@@ -32,6 +32,7 @@ OPTIONS = {
     "bound_push": 1e-6,
     "bound_frac": 1e-6,
     "bound_mult_init_method": "mu-based",
+    "max_soc": 0,  # a second-order correction can leap to another root
     "mumps_pivot_order": 6,
     "mumps_permuting_scaling": 0,
 }

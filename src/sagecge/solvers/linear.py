@@ -73,6 +73,15 @@ class Factors:
         return not np.abs(self.probe()).max(initial=0.0) < magnification
 
 
+def equilibrate(matrix: Any) -> Any:
+    """Rows and columns scaled by turns until the largest entry of each is about one."""
+    for axis in (1, 0) * 4:
+        sizes = abs(matrix).max(axis=axis).toarray().ravel()
+        scale = sparse.diags_array(1 / np.where(sizes > 0, sizes, 1.0))
+        matrix = scale @ matrix if axis else matrix @ scale
+    return matrix.tocsr()
+
+
 def null_vector(matrix: Any) -> Array:
     """A random mixture of the directions in which the matrix has no effect, or zeros if there are none."""
     rows, columns = matrix.shape

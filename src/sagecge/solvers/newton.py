@@ -15,7 +15,7 @@ from sagecge.solvers.system import Frame, System, largest
 EXACT = 2e-14  # a residual that is all rounding error
 SETTLED = 1e-5  # the longest step still to go at a solution: a variable that is running away has a longer one
 MEMORY = 20  # steps mixed
-SHORTEST = 2.0**-7  # of the line search
+SHORTEST = 2.0**-7  # share of a step that the line search tries, unless even that is a long way
 
 
 def factorise(frame: Frame, progress: Progress) -> Factors:
@@ -80,7 +80,8 @@ def _iterate(
         if fresh and len(lengths) == 1 and length > 0.75 * lengths[0]:
             share = 1.0
             while length > (1 - share / 4) * lengths[0]:
-                if (share := share / 2) < SHORTEST:
+                share /= 2 if length < 1e3 * lengths[0] else 8
+                if share < SHORTEST and share * largest(trial) < 0.5:
                     return best
                 residual, trial_correction, length = attempt(share * trial)
             return share * trial, residual, largest(trial_correction)
@@ -102,7 +103,7 @@ class _Anderson:
 
     def __init__(self) -> None:
         self._last: tuple[Array, Array] | None = None
-        # Changes in the correction, made orthonormal, and the changes in the corrected step that go with them.
+        # Changes in the correction, made orthonormal, each with its change in the corrected step.
         self._basis: list[tuple[Array, Array]] = []
 
     def next(self, step: Array, correction: Array) -> Array:

@@ -66,7 +66,7 @@ class Path:
         return None
 
     def detour(self) -> Array | None:
-        """Go on through the bound that stopped the path: it may come back within it, or show where it ends."""
+        """Go on through the bound that stopped the path, to come back within it or to see where it ends."""
         if not self.blocked or self.beyond is not None:
             return None
         onward = copy(self)

@@ -42,7 +42,7 @@ class _Loader(SourceFileLoader):
 
 
 class PyomoSolver:
-    """`solve` in Pyomo's manner. Its options are `solver`, which here is "newton" by default, and `tolerance`.
+    """`solve` in Pyomo's manner. Its options are `solver`, here "newton" by default, and `tolerance`.
 
     A failure raises, as `solve` does, so that a status which nobody reads cannot hide it.
     """

@@ -8,6 +8,7 @@ from sagecge.description import Description
 from sagecge.solvers.compiled import compiled
 from sagecge.solvers.diagnosis import closure_error
 from sagecge.solvers.failures import refuse_bad_values, solve_error
+from sagecge.solvers.linear import Factors, equilibrate
 from sagecge.solvers.newton import factorise
 from sagecge.solvers.operators import Array
 from sagecge.solvers.path import Engine, Path
@@ -78,7 +79,8 @@ class Search:
         self.vet(target)
         tried = []
         for origin, start in self._starts(target):
-            system.factors = system.base_factors if start is system.base else system.factors
+            if start is not self.model.solution:
+                system.factors = system.base_factors if start is system.base else None
             path = Path(system, start, target, self.tolerance, self.progress)
             found = self._follow(path, engines)
             if found is not None and (point := self._confirm(found[0])) is not None:
@@ -97,6 +99,11 @@ class Search:
             return [own]  # no path leaves a singular point
         known = [("the benchmark" if system.base_solved else "the first values", system.base)]
         x = target[system.free]
+        if not system.base_solved and not x.all():
+            # A guess of zero often leaves an equation with no value or no slope.
+            known.append(
+                ("the first values", self._usable(np.where(system.fixed | (target != 0), target, 1.0)))
+            )
         if np.array_equal(x, system.base[system.free]):
             return known
         if last is not None and not np.isnan(last[system.used]).any():
@@ -116,9 +123,8 @@ class Search:
             point = path.follow(engine) if rank == 0 else path.follow(engine, (1 - path.trail[-1][0]) / 16)
             if point is not None:
                 return point, name
-        if None in engines.values() and (point := path.detour()) is not None:
-            return point, "newton"
-        return None
+        point = path.detour()
+        return None if point is None else (point, "newton")
 
     def _confirm(self, point: Array) -> Array | None:
         """With no benchmark to give sizes and vouch for the closure, the solution must do both itself."""
@@ -151,7 +157,7 @@ class Search:
             frame = Frame(system, target)
             nearby = frame.move(np.random.default_rng(0).uniform(0.01, 0.2, len(system.free)))
             frame = Frame(system, nearby)
-            if np.isfinite(frame.start_residual).all() and factorise(frame, self.progress).singular():
+            if np.isfinite(frame.start_residual).all() and Factors(equilibrate(frame.jacobian())).singular():
                 raise self._closure_error(nearby)
         elif system.base_factors is None or system.base_factors.singular(1e8):
             raise self._closure_error(system.base)

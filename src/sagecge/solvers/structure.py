@@ -22,6 +22,7 @@ class Defect:
     scalable: Array  # free variables that can all be multiplied by one number, with nothing else changing
     crowded: Array  # the numbers of the rows that have too few variables between them, most involved first
     redundant: bool  # those rows hold whatever the fixed values are
+    strength: Array  # for each input, how directly it bears on the defect, from 0 to 1
 
 
 def dulmage_mendelsohn(pattern: Any) -> tuple[Array, Array]:
@@ -56,11 +57,14 @@ def find_defect(system: System, point: Array) -> Defect:
     given = np.flatnonzero((system.fixed & system.used)[: len(system.model.variables)])
     by_given = Jacobian(system.graph, system.gaps, given)
     inert, scalable = np.zeros((2, len(loose)), bool)
+    slopes = frame.mixing(frame.gaps) @ by_given.at(frame.values)
+    slopes.data = np.nan_to_num(slopes.data)
+    pull, whole = np.abs(left @ slopes), abs(slopes).sum(axis=0)
+    strength = np.zeros(len(point))
+    strength[system.free], strength[given] = np.abs(right), np.nan_to_num(pull / whole)
 
     if system.is_equilibrium(point) or not (crowded.any() or loose.any()):
-        loose, slopes = right != 0, frame.mixing(frame.gaps) @ by_given.at(frame.values)
-        slopes.data = np.nan_to_num(slopes.data)
-        helps = np.abs(left @ slopes) > 1e-5 * (np.abs(left) @ abs(slopes))
+        loose, helps = right != 0, pull > 1e-5 * (np.abs(left) @ abs(slopes))
         rows = np.argsort(-np.abs(left), kind="stable")[: np.count_nonzero(left)]
         inert = abs(matrix).sum(axis=0) == 0
         growth = (right * frame.columns / frame.origin)[moving := loose & (frame.origin != 0)]
@@ -74,6 +78,12 @@ def find_defect(system: System, point: Array) -> Defect:
     def among_inputs(places: Array) -> Array:
         return np.isin(np.arange(len(point)), places)
 
-    free = system.free
-    masks = map(among_inputs, (free[loose], given[helps], free[inert], free[scalable]))
-    return Defect(next(masks), next(masks), next(masks), next(masks), rows, redundant)
+    return Defect(
+        undetermined=among_inputs(system.free[loose]),
+        releasable=among_inputs(given[helps]),
+        inert=among_inputs(system.free[inert]),
+        scalable=among_inputs(system.free[scalable]),
+        crowded=rows,
+        redundant=redundant,
+        strength=strength,
+    )

@@ -28,8 +28,7 @@ def derivatives(m: Any, directions: Iterable[Iterable[tuple[Any, float]]]) -> li
     search.vet(point)
     if not largest(system.residuals(point)) <= SOLVED:
         raise SolveError("Derivatives are taken at a solution, and the model is not at one. Solve it first.")
-    place = {id(element): k for k, element in enumerate(search.model.inputs)}
-    changes = [_vector(system, place, direction) for direction in directions]
+    changes = [_vector(system, direction) for direction in directions]
     tangent = _Tangent(system, point)
     tangent.choose_sides(sum(changes, np.zeros(len(point))))
     snapshots = []
@@ -40,10 +39,10 @@ def derivatives(m: Any, directions: Iterable[Iterable[tuple[Any, float]]]) -> li
     return snapshots
 
 
-def _vector(system: System, place: dict[int, int], direction: Iterable[tuple[Any, float]]) -> Array:
+def _vector(system: System, direction: Iterable[tuple[Any, float]]) -> Array:
     vector = np.zeros(len(system.fixed))
     for element, change in direction:
-        k = place.get(id(element))
+        k = system.model.place.get(id(element))
         if k is None or not system.fixed[k] or not np.isfinite(change):
             raise DataError(
                 f"Cannot take a derivative for a change of {change} in {getattr(element, 'name', element)}. "

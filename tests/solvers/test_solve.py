@@ -1,0 +1,284 @@
+"""Plain Pyomo models with known answers, under each solver."""
+
+import io
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+from sagecge import DataError, SageError, SolveError, mark_benchmark
+from sagecge.solvers import progress, search, solve
+from sagecge.solvers.system import Frame
+
+
+def equation(rule, start, domain=pyo.Reals, a=None):
+    m = pyo.ConcreteModel()
+    m.x, m.a = pyo.Var(initialize=start, domain=domain), pyo.Var(initialize=a)
+    m.a.fix()
+    m.c = pyo.Constraint(expr=rule(m.x, m.a))
+    return m
+
+
+@pytest.mark.parametrize("unit", [1e-8, 1, 1e10])
+def test_known_answer_in_any_unit(economy, any_solver, unit):
+    m = economy(unit)
+    m.K.fix(200 * unit)
+    m.tax.fix(0.25)
+    solution = solve(m, any_solver)
+    assert solution.solver == any_solver and solution.residual < 1e-12
+    found = [m.R.value, m.P["food"].value, m.X["cloth"].value / unit, m.T.value / unit]
+    assert found == pytest.approx([0.25, 0.25**0.25, 50 * 4**0.75, 25], rel=1e-11)
+
+
+@pytest.mark.parametrize("factor", [1e-9, 1e-3, 1e3, 1e9])
+def test_any_price_level(economy, solver, factor):
+    m = economy()
+    m.W.fix(factor)
+    solve(m, solver)
+    assert [m.R.value / factor, m.Y.value / factor, m.X["food"].value] == pytest.approx(
+        [1, 100, 50], rel=1e-10
+    )
+
+
+def test_an_abolished_tax_raises_exactly_nothing(economy, solver):
+    m = economy()
+    for rate in (0.3, 0):
+        m.tax.fix(rate)
+        solve(m, solver)
+    assert m.T.value == 0
+
+
+def test_a_result_after_reset_does_not_depend_on_earlier_solves(economy):
+    used, new = economy(), economy()
+    solve(used, "newton")
+    used.K.fix(5000)
+    solve(used, "newton")
+    for variable, other in zip(*(m.component_data_objects(pyo.Var) for m in (used, new)), strict=True):
+        variable.value = other.value
+    solve(new, "newton")
+    used.L.value = new.L.value = 80
+    assert (
+        solve(used, "newton").levels.values("X").tolist() == solve(new, "newton").levels.values("X").tolist()
+    )
+
+
+@pytest.mark.parametrize(
+    ("rule", "start", "root"),
+    [
+        (lambda x, a: x**2 == 4, 1e8, 2),
+        (lambda x, a: x**2 == 1e-16, 1, 1e-8),
+        (lambda x, a: x**2 == 1e16, None, 1e8),
+        (lambda x, a: x**2 == 4, -1, -2),
+        (lambda x, a: pyo.atan(x - 1) == 0, 30, 1),  # plain Newton steps overshoot without end
+        (lambda x, a: pyo.log(x) == -20, 5, np.exp(-20)),
+        (lambda x, a: pyo.exp(x) == 1e6, 0, np.log(1e6)),
+        (lambda x, a: pyo.sqrt(x) == 3, 0, 9),
+        (lambda x, a: x**3 == 8, 0, 2),  # no slope at the start
+        (lambda x, a: 1 / x == 4, 0, 0.25),  # no value at the start
+        (lambda x, a: 3 * x == 0, 7, 0),
+    ],
+)
+def test_from_a_poor_guess(solver, rule, start, root):
+    m = equation(rule, start)
+    solve(m, solver)
+    assert m.x.value == pytest.approx(root, rel=1e-10, abs=0)
+
+
+def test_the_users_starting_value_picks_the_root(solver):
+    m = equation(lambda x, a: x**2 == a, 2, a=4)
+    solve(m, solver)
+    m.a.value, m.x.value = 9, -1
+    solve(m, solver)
+    assert m.x.value == pytest.approx(-3)
+
+
+@pytest.mark.parametrize(
+    ("rule", "start", "a", "shock"),
+    [
+        (lambda x, a: x**2 == a, 1, 1, -1),
+        (lambda x, a: pyo.exp(-x) == a, 0, 1, 0),  # ever closer, as x runs away
+        (lambda x, a: a * x == 1, 1, 1, 0),
+        (lambda x, a: x / (1 + x) == a, 1, 0.5, 1),
+        (lambda x, a: x == pyo.log(a), 0, 1, -1),  # NaN
+        (lambda x, a: x == 1 / a, 1, 1, 0),
+        (lambda x, a: x == a**0.5, 1, 1, -4),
+    ],
+)
+@pytest.mark.parametrize("from_benchmark", [True, False])
+def test_no_solution_is_never_a_success(state, solver, rule, start, a, shock, from_benchmark):
+    m = equation(rule, start, a=a)
+    if from_benchmark:
+        solve(m, solver)
+    m.a.fix(shock)
+    before = state(m)
+    with pytest.raises(SageError):
+        solve(m, solver)
+    assert state(m) == before
+
+
+def test_a_failure_says_how_far_it_got_and_what_ran_out(state, solver):
+    m = equation(lambda x, a: x == 6 - a, 6, pyo.NonNegativeReals, a=0)
+    solve(m, "newton")
+    m.a.fix(8)
+    before = state(m)
+    with pytest.raises(SolveError, match=r"got 7[45].* of the way.*Heading to zero: x \(from 6") as error:
+        solve(m, solver)
+    assert "out of bounds, with x = -2" in str(error.value)
+    assert state(m) == before
+
+
+def test_a_path_may_leave_its_bounds_and_return():
+    m = equation(lambda x, a: pyo.atan(x - 40 * (a - 1) * (a - 2)) == 0, 80, pyo.NonNegativeReals, a=0)
+    solve(m, "newton")
+    m.a.fix(2.5)
+    solve(m, "newton")
+    assert m.x.value == pytest.approx(30)
+
+
+def test_a_solution_on_its_bound(any_solver):
+    m = equation(lambda x, a: x * (1 + x) == a, 1, pyo.NonNegativeReals, a=2)
+    solve(m, "newton")
+    m.a.fix(0)
+    solve(m, any_solver)
+    assert m.x.value == 0
+
+
+def test_newton_falls_back_on_ipopt(economy, monkeypatch):
+    follow = search.Path.follow
+    monkeypatch.setattr(search.Path, "follow", lambda path, engine, *a, **k: engine and follow(path, engine))
+    m = economy()
+    mark_benchmark(m)
+    m.K.fix(100)
+    assert solve(m, "newton").solver == "ipopt"
+    assert m.R.value == pytest.approx(0.5, rel=1e-12)
+
+
+def test_inequalities_are_checked(economy):
+    m = economy()
+    m.cap = pyo.Constraint(expr=m.R <= 1.5)
+    m.dummy = pyo.Objective(expr=0)
+    solve(m, "newton")
+    m.K.fix(25)
+    with pytest.raises(SolveError, match="breaks the inequality cap"):
+        solve(m, "newton")
+    assert m.R.value == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "level", "words"),
+    [
+        ("W", -1, "W is fixed at -1, but must be positive"),
+        ("W", 0, "W is fixed at 0, but must be positive"),
+        ("K", -5, "K is fixed at -5, but must be at least 0"),
+        ("tax", float("nan"), r"tax \(nan\)"),
+        ("tax", float("inf"), r"tax \(inf\)"),
+        ("tax", None, r"tax \(None\)"),
+    ],
+)
+def test_a_shock_outside_the_domain_is_named(economy, name, level, words):
+    m = economy()
+    m.component(name).fix(level, skip_validation=True)
+    with pytest.raises(DataError, match=words):
+        solve(m)
+
+
+def test_bad_arguments(economy):
+    with pytest.raises(DataError, match="Did you mean 'newton'"):
+        solve(economy(), "newtn")
+    with pytest.raises(DataError, match="tolerance"):
+        solve(economy(), tolerance=float("nan"))
+    for wrong in ("stage", pyo.AbstractModel()):
+        with pytest.raises(DataError, match="ConcreteModel"):
+            solve(wrong)
+    with pytest.raises(DataError, match=r"continuous.*: x"):
+        solve(equation(lambda x, a: x == 2, 1, pyo.Integers))
+
+
+def test_a_model_with_nothing_to_solve(solver):
+    assert solve(pyo.ConcreteModel(), solver).residual == 0
+
+
+@pytest.mark.skipif(os.name == "nt", reason="uses links and shell scripts")
+def test_idaes_takes_the_ipopt_on_the_path(economy, pounce, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "idaes", None)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    m = economy()
+    m.K.fix(100)
+    with pytest.raises(SolveError, match="idaes get-extensions"):
+        solve(m, "idaes")
+    (tmp_path / "ipopt").symlink_to(pounce)
+    assert solve(m, "idaes").solver == "idaes"
+    assert m.R.value == pytest.approx(0.5, rel=1e-12)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="uses links and shell scripts")
+@pytest.mark.parametrize("status", [0, 3])
+def test_an_executable_that_is_no_solver(economy, state, tmp_path, status):
+    script = tmp_path / "broken"
+    script.write_text(f"#!/bin/sh\nexit {status}\n")
+    script.chmod(0o755)
+    m = economy()
+    m.K.fix(100)
+    before = state(m)
+    with pytest.raises(SolveError, match="broken did not run"):
+        solve(m, script)
+    assert state(m) == before
+
+
+@pytest.mark.parametrize("after", [1, 2, 3])
+def test_ctrl_c_leaves_the_model_as_it_was(economy, state, any_solver, monkeypatch, after):
+    m = economy()
+    solve(m, "newton")
+    m.K.fix(500)
+    m.tax.fix(0.5)
+    before, residual, calls = state(m), Frame.residual, iter(range(1, 10**6))
+
+    def interrupted(frame, point):
+        if next(calls) == after:
+            signal.raise_signal(signal.SIGINT)
+        return residual(frame, point)
+
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Frame, "residual", interrupted)
+        solve(m, any_solver)
+    assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
+    assert state(m) == before
+    solve(m, "newton")
+    assert m.R.value == pytest.approx(0.1, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("asked", "terminal", "shown"), [(None, 1, 1), (None, 0, 0), (False, 1, 0), (True, 0, 1)]
+)
+def test_progress(economy, monkeypatch, asked, terminal, shown):
+    screen = io.StringIO()
+    screen.isatty = lambda: terminal
+    monkeypatch.setattr(sys, "stderr", screen)
+    monkeypatch.setattr(progress, "DELAY", 0)
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    solve(economy(), "newton", progress=asked)
+    assert ("Solving" in screen.getvalue()) == shown
+
+
+@pytest.mark.parametrize("imports", ["sagecge, pyomo.environ as pyo", "pyomo.environ as pyo, sagecge"])
+def test_solver_factory_in_either_order_of_import(imports):
+    script = f"""
+import {imports}
+m = pyo.ConcreteModel()
+m.x = pyo.Var(initialize=1)
+m.c = pyo.Constraint(expr=m.x**2 == 9)
+pyo.assert_optimal_termination(pyo.SolverFactory("sagecge").solve(m))
+print(round(m.x.value, 10))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "3.0"
+
+
+def test_solver_factory_options(economy):
+    assert "by ipopt" in pyo.SolverFactory("sagecge", solver="ipopt").solve(economy()).solver.message
+    with pytest.raises(DataError, match="Did you mean 'tolerance'"):
+        pyo.SolverFactory("sagecge").solve(economy(), options={"toleranc": 1e-8})
