@@ -1,73 +1,68 @@
 """Which tables and charts report one result."""
 
+from functools import partial
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from sagecge.errors import DataError, listing
 from sagecge.results import charts, digits
 from sagecge.results.charts import Chart
-from sagecge.results.labels import key_text
+from sagecge.results.comparison import Comparison
 from sagecge.results.report import Report, Table
 
 if TYPE_CHECKING:
     from sagecge.results.result import Result
 
-ALL_ROWS = 5_000  # on the sheet of all variables
+ALL_ROWS = 4_000  # on the sheet of variables
 HIGHLIGHTS = ("real_gdp", "real_consumption", "real_investment", "government_revenue", "employment")
 WELFARE = {"ev": "Equivalent variation", "cv": "Compensating variation", "ev_pct": "% of spending"}
 WELFARE_UNIT = "Equivalent variation, % of benchmark spending"
 WELFARE_NOTE = "A gain is positive. Equivalent variation is in money at benchmark prices."
 
 
-def report_of(r: "Result", reach: str = "workbook", title: str | None = None) -> Report:
+def report_of(r: "Result", values: Comparison, reach: str, title: str | None = None) -> Report:
     """The report, with only those tables that an output of this reach will show."""
-    tables = [_macro(r)] if len(r.macro) else []
+    macro = _macro_frame(r)
+    tables = []
+    if len(macro):
+        chart = _macro_chart(macro)
+        tables.append(Table(chart.title, macro, _note(macro), chart=chart, sheet="Macro", reach="summary"))
     if "equivalent_variation" in r.names:
         tables.append(_welfare(r))
-    if not tables:  # a model in plain Pyomo
-        tables.append(_everything(r, "summary"))
+    if not len(macro):  # a model of the user's own, which names no aggregates
+        tables.append(_variables(values, "summary"))
     if reach != "summary":
         tables += [_variable(r, name) for name in r.headline]
-        tables += [_own(name, frame) for name, frame in r.tables.items()]
-    if reach == "workbook":
-        tables += [_everything(r, "workbook")] if tables[0].sheet != "Variables" else []
-        tables += [_sam(r)] if "sam" in r._about.reports else []
+        tables += [_models_own(values, name, frame) for name, frame in r.tables.items()]
+    if reach == "workbook" and len(macro):
+        tables.append(_variables(values, "workbook"))
+    if reach == "workbook" and "sam" in values.about.reports:
+        tables.append(_sam(r.sam.flows))
     record = r.provenance
     title = title or f"{r.model}: {_subject(record.shocks_briefly())}"
-    return Report(title, {"": record}, tables, highlights=_highlights(tables[0]))
+    return Report(title, {"": record}, tables, highlights=_highlights(macro))
 
 
 def chart_of(r: "Result", name: Any, top: int | None = charts.MOST) -> Chart:
-    if isinstance(name, str) and name not in r.names:
-        if name == "macro":
-            return charts.bars(_macro_frame(r)[digits.PERCENT], "National aggregates", top=top)
-        if name == "welfare":
-            return charts.bars(r.welfare["ev_pct"], "Welfare by household", unit=WELFARE_UNIT, top=top)
-    frame = r.compare(name)
-    title, unit = r.title(name), charts.PERCENT
-    values = frame[digits.PERCENT]
-    if not (frame[digits.BASE] > 0).any():
-        values, unit = frame[digits.CHANGE], "Change from the benchmark"
-    # An index that a selection has narrowed to one label belongs in the title.
-    single = [k for k in range(values.index.nlevels) if len(values.index.unique(k)) == 1]
-    if len(single) < values.index.nlevels:
-        values = values.droplevel(single)
-    if values.index.nlevels == 2 and len(values) > charts.MOST:
-        rows, columns = (values.index.unique(k) for k in (0, 1))
-        return charts.grid(values.unstack().reindex(index=rows, columns=columns), title, unit=unit, top=top)
-    return charts.ranked(values, title, unit=unit, top=top)
+    if not isinstance(name, str) or name in r.names or name not in ("macro", "welfare"):
+        return _variable_chart(r.compare(name), r.title(name), top)
+    if name == "welfare":
+        return _chart(r.welfare["ev_pct"], "Welfare by household", WELFARE_UNIT, top, ranked=False)
+    if r.macro.empty:
+        raise DataError(f"{r.model} reports no national aggregates. Give the name of a variable to plot.")
+    return _macro_chart(_macro_frame(r), top)
 
 
 def _subject(shocks: str) -> str:
     return "the benchmark" if shocks == "None" else shocks if len(shocks) <= 70 else "several shocks"
 
 
-def _highlights(macro: Table) -> dict[str, str]:
-    shown = dict(zip(macro.frame.index, macro.cells()[3], strict=True))
-    wanted = [name for name in HIGHLIGHTS if shown.get(name, "n/a") != "n/a"]
-    return {name: f"{shown[name]}%" for name in wanted[:4]}
+def _highlights(macro: pd.DataFrame) -> dict[str, str]:
+    percents = macro[digits.PERCENT].reindex(HIGHLIGHTS).dropna().head(4)
+    shown = zip(percents.items(), digits.decimals(percents, percent=True), strict=True)
+    return {name: digits.written(value, places, signed=True) + "%" for (name, value), places in shown}
 
 
 def _note(frame: pd.DataFrame) -> str:
@@ -75,75 +70,97 @@ def _note(frame: pd.DataFrame) -> str:
 
 
 def _macro_frame(r: "Result") -> pd.DataFrame:
-    if r.macro.empty:
-        raise DataError(f"{r.model} reports no national aggregates. Give the name of a variable.")
-    return pd.concat([r.compare(name) for name in r.macro.index]).rename_axis(None)
+    macro = r.macro
+    return digits.beside_benchmark(macro["base"], macro["value"])
 
 
-def _macro(r: "Result") -> Table:
-    frame, chart = _macro_frame(r), chart_of(r, "macro")
-    return Table("National aggregates", frame, _note(frame), chart=chart, sheet="Macro", reach="summary")
+def _macro_chart(frame: pd.DataFrame, top: int | None = None) -> Chart:
+    # The budget balance is a small difference of large sums: its percent change would dwarf the others.
+    percents = frame[digits.PERCENT].drop("government_saving", errors="ignore")
+    return charts.bars(percents, "National aggregates", top=top)
 
 
 def _welfare(r: "Result") -> Table:
-    frame = r.welfare.rename(columns=WELFARE)
-    chart = chart_of(r, "welfare") if len(frame) > 1 else None
-    title, percent = "Welfare by household", [WELFARE["ev_pct"]]
-    return Table(
-        title, frame, WELFARE_NOTE, percent, signed=True, chart=chart, sheet="Welfare", reach="summary"
-    )
+    frame, chart = r.welfare.rename(columns=WELFARE), chart_of(r, "welfare")
+    formats: dict[str, Any] = {"percent": [WELFARE["ev_pct"]], "signed": True, "sheet": "Welfare"}
+    shown = chart if len(frame) > 1 else None
+    return Table(chart.title, frame, WELFARE_NOTE, chart=shown, reach="summary", **formats)
 
 
 def _variable(r: "Result", name: str) -> Table:
-    frame = r.compare(name)
-    chart = chart_of(r, name) if len(frame) > 1 and frame[digits.CHANGE].any() else None
-    return Table(r.title(name), frame, _note(frame), chart=chart, sheet=name)
+    frame, title = r.compare(name), r.title(name)
+    chart = _variable_chart(frame, title) if len(frame) > 1 and frame[digits.CHANGE].any() else None
+    return Table(title, frame, _note(frame), chart=chart, sheet=name.replace("*", "").strip(",]"))
 
 
-def _own(name: str, frame: pd.DataFrame) -> Table:
-    """One of the model's own tables."""
-    title = name.replace("_", " ")
-    return Table(title[:1].upper() + title[1:], frame)
+def _variable_chart(frame: pd.DataFrame, title: str, top: int | None = charts.MOST) -> Chart:
+    percents, moved = frame[digits.PERCENT], frame[digits.CHANGE] != 0
+    if moved.any() and percents[moved].isna().all():
+        return _chart(frame[digits.CHANGE], title, "Change from the benchmark", top)
+    return _chart(percents, title, charts.PERCENT, top)
 
 
-def _everything(r: "Result", reach: str) -> Table:
+def _chart(values: pd.Series, title: str, unit: str, top: int | None, *, ranked: bool = True) -> Chart:
+    """Bars, or a grid where there are many values over two indices."""
+    # An index that holds one label, as in "XTOT[*,Bali]", tells the rows nothing.
+    single = [k for k in range(values.index.nlevels) if len(values.index.unique(k)) == 1]
+    if len(single) < values.index.nlevels:
+        values = values.droplevel(single)
+    if values.index.nlevels == 2 and len(values) > charts.MOST:
+        rows, columns = (values.index.unique(k) for k in (0, 1))
+        return charts.grid(values.unstack().reindex(index=rows, columns=columns), title, unit=unit, top=top)
+    return (charts.ranked if ranked else charts.bars)(values, title, unit=unit, top=top)
+
+
+def _models_own(values: Comparison, name: str, frame: pd.DataFrame) -> Table:
+    """A table that the model makes. The first line of its function's docstring is its title."""
+    maker: Any = values.about.reports[name]
+    while isinstance(maker, partial):
+        maker = maker.func
+    doc = "" if maker.__doc__ in (None, type(maker).__doc__) else maker.__doc__.strip().partition("\n")[0]
+    title, note = f"{doc.rstrip('.')} ({name})" if doc else name, ""
+    if list(frame.columns) == ["base", "value", "pct"]:
+        frame = digits.beside_benchmark(frame["base"], frame["value"])
+        note = _note(frame)
+    else:
+        frame = frame.apply(digits.without_noise)
+    if frame.index.names[0] == "variable":
+        meanings = {known: values.levels.doc(known) for known in values.levels.names}
+        frame["Meaning"] = _once(frame.index.get_level_values(0).map(meanings.get))
+    percent = True if "percent change" in doc.lower() else (digits.PERCENT,)
+    return Table(title, frame, note, percent, sheet=name, reach="page" if len(frame) <= 100 else "workbook")
+
+
+def _variables(values: Comparison, reach: str) -> Table:
     """Every variable that was solved for, as far as they fit, taking the smallest first."""
-    levels = r._solution.levels
-    sizes = {
-        name: len(fixed)
-        for name in r.names
-        if levels.kind(name) == "variable" and not (fixed := levels.fixed(name)).all()
-    }
+    fixed = {name: values.levels.fixed(name) for name in values.names("variable")}
+    sizes = {name: len(flags) for name, flags in fixed.items() if not flags.all()}
     order = sorted(sizes, key=sizes.__getitem__)
-    fitting = set(order[: np.searchsorted(np.cumsum([sizes[name] for name in order]), ALL_ROWS, "right")])
-    tidy = r._columns([name for name in sizes if name in fitting])
-    index = pd.MultiIndex.from_arrays(
-        [tidy["name"], list(map(key_text, tidy["key"]))], names=["variable", "element"]
-    )
-    frame = digits.beside_benchmark(
-        pd.Series(tidy["base"], index), pd.Series(tidy["value"], index), tidy["scale"]
-    )
-    note = _note(frame)
+    rows = dict(zip(order, accumulate(sizes[name] for name in order), strict=True))
+    left = [name for name in order[1:] if rows[name] > ALL_ROWS]
+    tidy = values.frame(name for name in sizes if name not in left).set_index(["variable", "element"])
     if reach == "workbook":
-        frame["Meaning"] = [levels.doc(name) for name in tidy["name"]]
-        left = [name for name in reversed(order) if name not in fitting]
-        defined = sum(len(levels.fixed(name)) for name in r.names if levels.kind(name) == "expression")
-        omitted = [f"the largest variables ({listing(left)})"] * bool(left) + [
-            f"{defined:,} defined values"
-        ] * bool(defined)
-        note += f" Not here, but in the result's to_frame(): {' and '.join(omitted)}." if omitted else ""
-    return Table("Variables solved for", frame, note.strip(), sheet="Variables", reach=reach)
+        tidy = tidy[(tidy["base"] != 0) | (tidy["value"] != 0)]
+    frame = digits.beside_benchmark(tidy["base"], tidy["value"])
+    if tidy["meaning"].ne("").any():
+        frame["Meaning"] = _once(tidy["meaning"])
+
+    omitted = ["elements that stay at zero"] if reach == "workbook" else []
+    if defined := sum(len(values.levels.fixed(name)) for name in values.names("expression")):
+        omitted.append(f"{defined:,} defined values")
+    if left:
+        omitted.append(f"the largest variables ({listing(reversed(left))})")
+    note = f"Left out, but in the result's to_frame(): {'; '.join(omitted)}. " if omitted else ""
+    return Table("Variables solved for", frame, (note + _note(frame)).strip(), sheet="Variables", reach=reach)
 
 
-def _sam(r: "Result") -> Table:
-    flows = r.sam.flows
+def _once(texts: Any) -> list[str]:
+    """Each text only at the head of its run."""
+    texts = [text if isinstance(text, str) else "" for text in texts]
+    return ["" if text == above else text for above, text in zip(["", *texts], texts, strict=False)]
+
+
+def _sam(flows: pd.DataFrame) -> Table:
     note = "At the new prices. Each row receives from each column."
-    return Table(
-        "The new SAM",
-        flows.astype(object).where(flows != 0, None),
-        note,
-        (),
-        (),
-        sheet="SAM",
-        reach="workbook",
-    )
+    cells = flows.astype(object).where(flows != 0, None).rename_axis("account")
+    return Table("The new SAM", cells, note, percent=False, signed=False, sheet="SAM", reach="workbook")

@@ -12,18 +12,17 @@ BASE, NEW, CHANGE, PERCENT = "Benchmark", "New", "Change", "% change"
 NO_PERCENT = "A percent change is left out where the benchmark is zero or negative: read the change itself."
 
 
-def change(base: Any, level: Any, scale: Any = 0.0) -> np.ndarray:
-    """`level − base`, or exactly 0 where that is rounding beside the benchmark or beside `scale`."""
+def change(base: Any, level: Any) -> np.ndarray:
+    """`level − base`, or exactly 0 where that is only rounding."""
     base, level = np.asarray(base, dtype=float), np.asarray(level, dtype=float)
     with np.errstate(invalid="ignore"):  # an elasticity may be infinite
         gap = level - base
-    noise = np.isfinite(gap) & (abs(gap) <= NOISE * np.maximum(abs(base), scale))
-    return np.where(noise | (level == base), 0.0, gap)
+    return np.where((level == base) | (np.isfinite(gap) & (abs(gap) <= NOISE * abs(base))), 0.0, gap)
 
 
-def percent_change(base: Any, level: Any, scale: Any = 0.0) -> np.ndarray:
+def percent_change(base: Any, level: Any) -> np.ndarray:
     """`100 · (level / base − 1)`. From a benchmark of 0 it is NaN, unless nothing moved."""
-    base, gap = np.asarray(base, dtype=float), change(base, level, scale)
+    base, gap = np.asarray(base, dtype=float), change(base, level)
     return 100 * np.divide(gap, base, out=np.where(gap == 0, 0.0, np.nan), where=(base != 0) & (gap != 0))
 
 
@@ -37,32 +36,38 @@ def readable_percent(percent: Any, base: Any) -> Any:
     return percent.where((percent == 0) | (base > 0))
 
 
-def beside_benchmark(base: pd.Series, level: pd.Series, scale: Any = 0.0) -> pd.DataFrame:
-    """The four columns in which a report shows a change."""
-    gap = change(base, level, scale)
-    start = base.mask(abs(base) <= NOISE * scale, 0.0)
-    percent = pd.Series(percent_change(start, start + gap), base.index)
-    new = level.mask(gap == 0, start).mask((gap != 0) & (abs(level) <= NOISE * abs(start)), 0.0)
-    return pd.DataFrame({BASE: start, NEW: new, CHANGE: gap, PERCENT: readable_percent(percent, start)})
+def beside_benchmark(base: Any, level: Any, index: Any = None) -> pd.DataFrame:
+    """The four columns in which a report shows a change. Without an `index`, `base` is a Series."""
+    index = base.index if index is None else index
+    base, level = np.asarray(base, dtype=float), np.asarray(level, dtype=float)
+    percent = readable_percent(pd.Series(percent_change(base, level)), base).to_numpy()
+    return pd.DataFrame({BASE: base, NEW: level, CHANGE: change(base, level), PERCENT: percent}, index)
+
+
+def without_noise(column: pd.Series) -> pd.Series:
+    """For numbers whose benchmarks are not at hand: 0 for those that are rounding beside the others."""
+    if column.dtype != float:
+        return column
+    return column.mask(abs(column) <= _floor(_sizes(column)), 0.0)
 
 
 def is_number(value: Any) -> bool:
-    return isinstance(value, float) or (isinstance(value, Real) and not isinstance(value, bool))
+    if value is None or isinstance(value, str | bool):
+        return False
+    return isinstance(value, float | Real)
 
 
 def decimals(column: pd.Series, *, percent: bool = False, digits: int = 5) -> list[int]:
     """The decimal places of each cell. A column shares them, but for a level that would vanish."""
-    if pd.api.types.is_integer_dtype(column):
-        return [0] * len(column)
-    sizes = np.array([abs(v) if is_number(v) and math.isfinite(v) else 0.0 for v in column.tolist()])
-    seen = sizes[sizes > NOISE * max(sizes.max(initial=0), 1)]
-    if not len(seen):
+    sizes = _sizes(column)
+    seen = sizes > _floor(sizes)
+    if not seen.any() or pd.api.types.is_integer_dtype(column):
         return [3 if percent else 0] * len(column)
     if percent:
-        return [2 if seen.max() >= 100 else min(max(3, _places(seen.max(), 2)), 6)] * len(column)
-    shared = min(_places(np.median(seen), digits), 6)
-    own = (_places(size, digits - 1) if size >= seen.min() else 0 for size in sizes.tolist())
-    return [min(places, 9) if places >= shared + digits - 2 else shared for places in own]
+        return [2 if sizes.max() >= 100 else int(np.clip(_places(sizes.max(), 2), 3, 6))] * len(column)
+    shared = min(_places(np.median(sizes[seen]), digits), 6)
+    own = _places(np.where(seen, sizes, sizes.max()), digits - 1)
+    return np.where(own >= shared + digits - 2, own.clip(max=9), shared).tolist()
 
 
 def written(value: Any, places: int, *, signed: bool = False) -> str:
@@ -79,10 +84,23 @@ def written(value: Any, places: int, *, signed: bool = False) -> str:
 
 def short(value: float, digits: int = 6, *, signed: bool = False) -> str:
     """A number for a sentence: no more digits than it needs, and no exponent."""
-    text = written(value, _places(abs(value), digits) if value and math.isfinite(value) else 0, signed=signed)
+    places = int(_places(abs(value), digits)) if value and math.isfinite(value) else 0
+    text = written(value, places, signed=signed)
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def _places(size: float, digits: int) -> int:
+def _places(size: Any, digits: int) -> Any:
     # The factor keeps a price of 0.999 in step with one of 1.001.
-    return max(digits - 1 - math.floor(math.log10(size * 1.25)), 0)
+    return np.maximum(digits - 1 - np.floor(np.log10(size * 1.25)), 0).astype(int)
+
+
+def _sizes(column: pd.Series) -> np.ndarray:
+    values = (
+        column.to_numpy() if column.dtype == float else [v if is_number(v) else 0 for v in column.tolist()]
+    )
+    return np.nan_to_num(abs(np.asarray(values, dtype=float)), posinf=0)
+
+
+def _floor(sizes: np.ndarray) -> float:
+    """What is rounding in a column. The cap is for one that holds both a GDP in rupiah and a price."""
+    return min(max(NOISE * sizes.max(initial=0), 1e-9), 1e-5)

@@ -9,13 +9,15 @@ import pandas as pd
 
 from sagecge.names import label
 
+# Index levels that do not hold accounts, though an account may have the same name as one of their codes.
+UNLABELLED = ("scenario", "variable", "shock", "elasticity", "rule or variable")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 _ASIDE = re.compile(r"(?<=\S) \([^()]*\)$")
 
 
 def long_names(codes: pd.Index, labels: Mapping[str, str]) -> list[str]:
     """A name for each code of one index level. No two codes get the same name."""
-    if codes.name == "scenario":  # named by the user, whatever accounts are called
+    if codes.name in UNLABELLED:
         return [_plain(code) for code in codes]
     names = {code: " ".join((labels.get(code) or _plain(code)).split()) for code in codes.unique()}
     # "Coal (activity)" needs no aside in a list of activities.

@@ -65,8 +65,6 @@ class Provenance:
         facts["Shocks"] = [self.shocks_briefly()]
         if closure := [*map(self._rule, self.rules), *self._swap_lines()]:
             facts["Closure"] = [_joined(closure, 10)]
-        if "Elasticities" in facts:
-            facts["Elasticities"] = [self._elasticities_briefly()]
         return {heading: ["; ".join(lines)] for heading, lines in facts.items() if heading != "Notes"}
 
     def shocks_briefly(self) -> str:
@@ -111,28 +109,14 @@ class Provenance:
         ]
 
     def _elasticity_lines(self) -> list[str]:
-        lines = []
+        lines: dict[str, list[str]] = {"Given": [], "Partly default": [], "Default": []}
         for name, group in self.elasticities.groupby("name", sort=False):
-            defaults = int(group["default"].sum())
-            source = "default" if defaults == len(group) else "given"
+            told, defaults = f"{name} {_span(group['value'])}", int(group["default"].sum())
             if 0 < defaults < len(group):
-                source = f"default for {defaults} of {len(group)}"
-            lines.append(f"{name} {_span(group['value'])} ({source})")
-        return ["; ".join(lines)] if lines else []
-
-    def _elasticities_briefly(self) -> str:
-        groups = self.elasticities.groupby("name", sort=False)
-        sources: dict[str, list[str]] = {"given": [], "partly default": [], "default": []}
-        for name, group in groups:
-            source = (
-                "default"
-                if group["default"].all()
-                else "partly default"
-                if group["default"].any()
-                else "given"
-            )
-            sources[source].append(f"{name} {_span(group['value'])}")
-        return "; ".join(f"{', '.join(found)} ({source})" for source, found in sources.items() if found)
+                lines["Partly default"].append(f"{told} (default for {defaults:,} of {len(group):,})")
+            else:
+                lines["Default" if defaults else "Given"].append(told)
+        return [f"{source}: {', '.join(found)}" for source, found in lines.items() if found]
 
 
 def merged(facts: Mapping[str, dict[str, list[str]]]) -> dict[str, list[tuple[str, list[str]]]]:

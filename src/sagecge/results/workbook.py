@@ -15,7 +15,7 @@ from sagecge.data.sheets import add_sheet, new_workbook, put
 from sagecge.files import PathLike
 from sagecge.results import digits
 from sagecge.results.appendix import appendix
-from sagecge.results.labels import heading, levels, long_names
+from sagecge.results.labels import UNLABELLED, heading, levels, long_names
 from sagecge.results.report import Report, Table
 
 ROWS = 50_000  # of one sheet: more would take minutes to write, and nobody reads them
@@ -131,17 +131,15 @@ def _table(pen: _Pen, sheet: Any, table: Table, labels: Mapping[str, str], data:
 
     body = zip(frame.items(), table.formats(), table.numeric(), strict=True)
     for c, ((name, column), (places, signed), numeric) in enumerate(body, len(stubs) + 1):
-        values = column.tolist()
-        widest = (
-            [values[k] for k in column.abs().reset_index(drop=True).nlargest(1).index]
-            if column.dtype == float
-            else values
-        )
-        _heading(
-            pen, sheet, c, heading(name), [digits.written(v, max(places, default=0)) for v in widest], numeric
-        )
+        values = (digits.without_noise(column) if signed else column).tolist()
+        cells = [
+            (value, decimals) for value, decimals in zip(values, places, strict=True) if value is not None
+        ]
+        if column.dtype == float:  # only the largest and the most finely shown can be the widest
+            cells = [(column.abs().max(), min(places, default=0)), (0.0, max(places, default=0))]
+        _heading(pen, sheet, c, heading(name), [digits.written(*cell) + "  " for cell in cells], numeric)
         for r, (value, decimals) in enumerate(zip(values, places, strict=True), HEAD + 1):
-            if value is None:
+            if value is None or value == "":
                 continue
             if not digits.is_number(value):
                 pen(sheet, r, c, digits.written(value, 0))
@@ -161,7 +159,7 @@ def _table(pen: _Pen, sheet: Any, table: Table, labels: Mapping[str, str], data:
 def _stubs(level: pd.Index, labels: Mapping[str, str]) -> list[tuple[str, list[Any]]]:
     """The columns for one level of an index: its codes, and their long names if they have any."""
     title, codes = heading(level.name).capitalize(), level.tolist()
-    if level.name == "scenario" or not any(code in labels for code in codes):
+    if level.name in UNLABELLED or not any(code in labels for code in codes):
         return [(title, codes)]
     return [(title or "Code", codes), ("Name", long_names(level, labels))]
 
