@@ -1,41 +1,137 @@
-"""Reading a SAM from a file."""
+"""Reading a SAM from a file, as its author saved it."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from sagecge.data.grids import find_grid, label, read_grids
-from sagecge.data.numerals import read_numbers
-from sagecge.data.sam import Sam
-from sagecge.data.tables import table_of
+from sagecge.data import checks, workbook
+from sagecge.data.elasticity_sheets import embedded_in
+from sagecge.data.grids import Grid, address, find_grid, fold, frame_grid, label, read_grids
+from sagecge.data.long import find_long
+from sagecge.data.numerals import Numbers, parse
+from sagecge.data.sam import Origin, Sam, stated_kinds
+from sagecge.data.square import Found, find_squares
+from sagecge.errors import DataError, listing, notice
 from sagecge.files import PathLike
 
 
-def read_sam(path: PathLike, sheet: str | int | None = None, kinds: Mapping[str, str] | None = None) -> Sam:
-    """Read a SAM from a workbook or from delimited text."""
-    grids = read_grids(path)
-    named = {grid.name: grid for grid in grids}
-    grid = find_grid(grids, sheet) if sheet else named.get("SAM", grids[0])
-    first = int(label(grid.rows[0][1]) == "Code")
-    rows = [r for r, row in enumerate(grid.rows) if r and label(row[first]) not in ("", "total")]
-    names = [label(grid.rows[r][first]) for r in rows]
-    columns = range(first + 1, first + 1 + len(rows))
-    flows = pd.DataFrame(read_numbers(grid, rows, columns, names, names), names, names)
-    descriptions = {n: grid.rows[r][0] for n, r in zip(names, rows, strict=True)} if first else {}
-    stated, title, elasticities = {}, None, {}
-    if "kinds" in named:
-        stated = {label(row[0]): row[1] for row in named["kinds"].rows[1:]}
-        descriptions = {label(row[0]): row[2] for row in named["kinds"].rows[1:] if row[2]}
-    if "about" in named:
-        title = named["about"].rows[1][1]
-    if "elasticities" in named:
-        table = table_of(named["elasticities"], blank=np.nan)
-        for heading, column in table.items():
-            name, _, second = heading.rstrip("]").partition("[")
-            for account, value in column.dropna().items():
-                elasticities.setdefault(name, {})[(account, second) if second else account] = value
+def read_sam(
+    path: PathLike | pd.DataFrame, sheet: str | int | None = None, kinds: Mapping[str, str] | None = None
+) -> Sam:
+    """Read a SAM, square or in long form, from a workbook, delimited text or a DataFrame.
+
+    The sheet, the table and each account's kind are found. `sheet` and `kinds` settle what cannot be.
+    Reading succeeds even if some kinds stay unknown or the table does not balance; building a model does not.
+    """
+    from_file = not isinstance(path, pd.DataFrame)
+    grids = [frame_grid(path)] if isinstance(path, pd.DataFrame) else read_grids(path)
+    about = workbook.read_about(grids)
+    if sheet is not None:
+        searched = [find_grid(grids, sheet)]
+    else:
+        searched = [grid for grid in grids if about and grid.name == workbook.FLOWS] or grids
+    found = workbook.own_table(searched[0], grids) if about else None
+    found = found or _choose([table for grid in searched for table in _tables(grid)], searched)
+
+    stated, described = workbook.read_kinds(grids, found.labels)
+    elasticities, remarks = embedded_in(grids, found.labels)
+    descriptions = ({} if about else _glossary(grids, found)) | found.descriptions | described
+    name = found.grid.path.name
     sam = Sam(
-        flows, stated | dict(kinds or {}), title=title, descriptions=descriptions, elasticities=elasticities
+        pd.DataFrame(found.values, found.labels, found.labels, copy=False),
+        stated | stated_kinds(kinds, found.labels, descriptions),
+        title=about.get("title", name) if from_file else None,
+        descriptions=descriptions,
+        elasticities=elasticities,
     )
-    return sam._with(source=grid.path.resolve(), title=title or grid.path.name)
+    if from_file:
+        sam = sam._with(
+            source=found.grid.path.resolve(), _origin=Origin(str(found.grid), found.labels, *found.places)
+        )
+    checks.refuse_transposed(sam)
+    notes = [found.grid.note, *map(notice, found.remarks + remarks)]
+    return sam._with(notes=(*sam.notes, *filter(None, notes)))
+
+
+def _tables(grid: Grid) -> list[Found]:
+    numbers = Numbers(grid)
+    if not (numbers.numeric | numbers.faulty).any():
+        return []
+    long, squares = find_long(numbers), find_squares(numbers)
+    return [long] if long and all(len(long.labels) >= len(other.labels) for other in squares) else squares
+
+
+def _choose(tables: list[Found], grids: list[Grid]) -> Found:
+    """The most detailed table. A fault in it is an error, and never a reason to take another."""
+    if not tables:
+        place = (
+            grids[0]
+            if len(grids) == 1
+            else f"{grids[0].path.name} (sheets: {listing(g.name for g in grids)})"
+        )
+        raise DataError(
+            f"Found no SAM in {place}. A SAM has the same account labels down its side and across its top, with "
+            "numbers between; or else three columns: row, column and value."
+        )
+    most = max(len(table.labels) for table in tables)
+    best = [table for table in tables if len(table.labels) == most]
+    # Tables of shares or multipliers have a SAM's labels, but are nowhere near balance.
+    best = [table for table in best if _near_balance(table.values)] or best
+    chosen = best[0]
+    if any(
+        other.labels != chosen.labels or not np.array_equal(other.values, chosen.values) for other in best
+    ):
+        apart = len({table.grid.name for table in best}) == len(best)
+        advice = (
+            "Choose one with sheet= or --sheet." if apart else "Give each a sheet of its own, and name one."
+        )
+        raise DataError(
+            f"{chosen.grid.path.name} holds several SAMs of {most} accounts: {listing(map(_name, best))}. {advice}"
+        )
+    others = listing(_name(table) for table in tables if table is not chosen and len(table.labels) > 3)
+    if chosen.error:
+        raise DataError(f"{chosen.error} Other tables like a SAM: {others}.") if others else chosen.error
+    if others:
+        chosen.remarks.append(
+            f"Read the most detailed SAM in {chosen.grid.path.name}: {_name(chosen)}, with {most} accounts. "
+            f"Passed over: {others}."
+        )
+    return chosen
+
+
+def _near_balance(values: np.ndarray) -> bool:
+    sizes = abs(values).sum(1) + abs(values).sum(0)
+    return bool(
+        sizes.any() and np.median(abs(values.sum(1) - values.sum(0))[sizes > 0] / sizes[sizes > 0]) < 0.02
+    )
+
+
+def _name(table: Found) -> str:
+    corner = address(*(int(place[place >= 0].min()) for place in table.places))
+    return f"sheet {table.grid.name!r} from {corner}" if table.grid.name else f"the table from {corner}"
+
+
+def _glossary(grids: list[Grid], found: Found) -> dict[str, str]:
+    """Long names from another sheet, if one lists most accounts with text beside each."""
+    accounts = {fold(name): name for name in found.labels}
+    best: dict[str, str] = {}
+    for grid in grids:
+        if grid is found.grid or len(grid.rows) > 10 * len(accounts):
+            continue
+        entries = {}
+        for row in grid.rows:
+            waiting = []  # an activity and its commodity may share one description
+            for cell in row[:30]:
+                text = label(cell) if isinstance(cell, str) and cell else ""
+                if fold(text) in accounts and not (waiting and text != accounts[fold(text)]):
+                    waiting.append(accounts[fold(text)])
+                else:
+                    if text and len(waiting) <= 2 and np.isnan(parse(text)).all():
+                        entries |= dict.fromkeys(waiting, text)
+                    waiting = []
+        varied = len(Counter(entries.values())) > len(entries) / 3
+        if varied and len(entries) > max(len(best), len(accounts) / 2):
+            best = entries
+    return best

@@ -1,30 +1,146 @@
-"""Our own SAM workbook."""
+"""Our own SAM workbook: the sheets SAM, kinds, elasticities and about."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
+from sagecge.data import elasticity_sheets, frames
+from sagecge.data.grids import Grid, fold, label
+from sagecge.data.kinds import KINDS, UNKNOWN, checked_kind
+from sagecge.data.numerals import read_numbers
 from sagecge.data.sheets import new_workbook, write_frame, write_rows
+from sagecge.data.square import Found
+from sagecge.errors import DataError
 from sagecge.files import PathLike
 
 if TYPE_CHECKING:
     from sagecge.data.sam import Sam
 
+FORMAT, VERSION = "sagecge SAM format", 1
+FLOWS = "SAM"
 
-def write_sam(sam: "Sam", path: PathLike, sheets: Mapping[str, pd.DataFrame]) -> None:
+
+def write_sam(
+    sam: "Sam", path: PathLike, sheets: Mapping[str, pd.DataFrame], *, template: bool = False
+) -> None:
+    """With `template`, the elasticities sheet has a blank cell for each one that could be given."""
+    for name, frame in sheets.items():
+        if fold(name) in ("sam", "kinds", "elasticities", "about") or not isinstance(frame, pd.DataFrame):
+            raise DataError(
+                f"Cannot add the sheet {name!r}. Give a DataFrame, under a name that the SAM does not use."
+            )
+    labels, described = sam.accounts(), sam.descriptions
     with new_workbook(path, [sam.source]) as book:
-        write_frame(book, "SAM", sam.flows.where(sam.flows != 0))
-        described = sam.descriptions
+        rows = (
+            [name, *(value or None for value in row.tolist())]
+            for name, row in zip(labels, sam._values, strict=True)
+        )
+        write_rows(book, FLOWS, [[None, *labels], *rows])
         kinds = [(account, kind, described.get(account)) for account, kind in sam.kinds.items()]
-        write_rows(book, "kinds", [("account", "kind", "description"), *kinds])
-        columns: dict[str, dict[str, float]] = {}
-        for name, values in sam.elasticities.items():
-            for key, value in values.items() if isinstance(values, dict) else [("*", values)]:
-                account, heading = (key[0], f"{name}[{key[1]}]") if isinstance(key, tuple) else (key, name)
-                columns.setdefault(heading, {})[account] = value
-        if columns:
-            write_frame(book, "elasticities", pd.DataFrame(columns).rename_axis("account"))
+        _offer_kinds(write_rows(book, "kinds", [("account", "kind", "description"), *kinds]))
+        if template or sam.elasticities:
+            elasticity_sheets.write(
+                book, sam._elasticities, dict(sam.kinds.items()), described, template=template
+            )
         for name, frame in sheets.items():
             write_frame(book, name, frame)
-        write_rows(book, "about", [("sagecge SAM format", 1), ("title", sam.title)])
+        about = [(FORMAT, VERSION), ("title", sam.title)]
+        write_rows(book, "about", about + [("note", note) for note in sam.notes], headers=0)
+
+
+def _offer_kinds(sheet: Any) -> None:
+    """A drop-down list of the kinds, and a colour for those still to choose."""
+    from openpyxl.styles import PatternFill
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    choices = DataValidation(type="list", formula1=f'"{",".join(KINDS)}"', allow_blank=True)
+    choices.add(f"B2:B{sheet.max_row}")
+    sheet.add_data_validation(choices)
+    sheet.column_dimensions["B"].width = 18
+    for cell in sheet["B"]:
+        if cell.value == UNKNOWN:
+            cell.fill = PatternFill("solid", fgColor="FFE699")
+
+
+def read_about(grids: list[Grid]) -> dict[str, str]:
+    """The entries of the about sheet, if this workbook is one of ours."""
+    for grid in grids:
+        if fold(grid.name) != "about":
+            continue
+        cells = ([label(cell) for cell in row if cell != ""] for row in grid.rows)
+        entries = {row[0]: row[1] for row in cells if len(row) > 1}
+        if FORMAT in entries:
+            if entries[FORMAT] not in map(str, range(1, VERSION + 1)):
+                raise DataError(
+                    f"{grid.path.name} is in SAM format {entries[FORMAT]}, and this release reads up to format "
+                    f"{VERSION}. Upgrade sagecge."
+                )
+            return entries
+    return {}
+
+
+def own_table(grid: Grid, grids: list[Grid]) -> Found | None:
+    """The SAM as we wrote it, with nothing to guess. None if its layout has been changed since."""
+    labels = [label(sheet.rows[r][account]) for sheet, r, account, *_ in _kind_lines(grids)]
+    lines = range(1, len(labels) + 1)
+    if not labels or not grid.rows or [label(row[0]) for row in grid.rows[1:]] != labels:
+        return None
+    if [label(cell) for cell in grid.rows[0][1:]] != labels or len(set(labels)) < len(labels):
+        return None
+    places = np.array(lines)[:, None], np.array(lines)[None, :]
+    return Found(grid, labels, read_numbers(grid, lines, lines, labels, labels), places)
+
+
+def read_kinds(grids: list[Grid], labels: list[str]) -> tuple[dict[str, str], dict[str, str]]:
+    """The kinds and the descriptions on the kinds sheet. A blank kind is left to be inferred."""
+    find = frames.finder(labels)
+    kinds: dict[str, str] = {}
+    descriptions, listed, strangers = {}, set(), []
+    for grid, r, account, kind, description in _kind_lines(grids):
+        row = grid.rows[r]
+        try:
+            name = find(row[account], grid.where(r, account))
+        except DataError as error:
+            strangers += [error] if label(row[kind]) else []
+            continue
+        listed.add(name)
+        if label(row[kind]):
+            chosen = checked_kind(label(row[kind]), f"{grid.where(r, kind)} (account {name})")
+            if kinds.setdefault(name, chosen) != chosen:
+                raise DataError(f"{grid.where(r, kind)}: {name} is also listed as {kinds[name]}. Keep one.")
+        if description is not None:
+            descriptions[name] = label(row[description])
+    # A name that is not in the SAM matters only if it may be a misspelling of one that is.
+    if (
+        (strangers
+        and 0 < len(listed) < len(labels)
+        and len(strangers) < len(labels) / 2)
+        or (strangers and not listed and len(strangers) < 4)
+    ):
+        raise strangers[0]
+    return kinds, descriptions
+
+
+def _kind_lines(grids: list[Grid]) -> Iterator[tuple[Grid, int, int, int, int | None]]:
+    """Each line of the kinds sheet: the sheet, the row, and the columns of account, kind and description."""
+    for grid in grids:
+        top = [[fold(label(cell)) for cell in row[:20]] for row in grid.rows[:20]]
+        header = next((r for r, row in enumerate(top) if "kind" in row), None)
+        if header is not None and (fold(grid.name) == "kinds" or "account" in top[header]):
+            names = top[header]
+            kind = names.index("kind")
+            account = names.index("account") if "account" in names else max(kind - 1, 0)
+            description = names.index("description") if "description" in names else None
+        elif fold(grid.name) == "kinds":
+            cells = [(r, c) for r, row in enumerate(top) for c, text in enumerate(row) if c and text in KINDS]
+            if not cells:
+                raise DataError(f"{grid} names no kinds. Give it two columns, headed account and kind.")
+            header, account, kind, description = cells[0][0] - 1, cells[0][1] - 1, cells[0][1], None
+        else:
+            continue
+        for r in range(header + 1, len(grid.rows)):
+            if label(grid.rows[r][account]):
+                yield grid, r, account, kind, description
+        return

@@ -1,0 +1,106 @@
+"""`sagecge check`: show what was found in a SAM, and whether a model can use it."""
+
+import textwrap
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from sagecge.errors import DataError, listing
+from sagecge.files import check_output
+
+if TYPE_CHECKING:
+    from sagecge.data import Sam
+
+
+def assignments(texts: tuple[str, ...], option: str, example: str) -> dict[str, str]:
+    """The NAME=VALUE of each use of an option."""
+    for text in texts:
+        if not all(text.rpartition("=")[::2]):
+            raise DataError(f"Cannot read {option} {text!r}. Write it as in {option} {example}.")
+    return dict(text.rpartition("=")[::2] for text in texts)
+
+
+def sam_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The file, and the options that say how to read it."""
+    for add in (
+        click.option(
+            "--kind",
+            "kinds",
+            multiple=True,
+            metavar="ACCOUNT=KIND",
+            callback=lambda _context, _option, texts: assignments(texts, "--kind", "vat=sales_tax"),
+            help="Say what an account is. May be repeated.",
+        ),
+        click.option(
+            "--sheet", help="The sheet that holds the SAM. By default, the most detailed SAM is found."
+        ),
+        click.argument("file", type=click.Path(path_type=Path)),
+    ):
+        command = add(command)
+    return command
+
+
+@click.command()
+@sam_options
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    help="Write a copy (.xlsx) with sheets of kinds and elasticities, ready to edit.",
+)
+def check(file: Path, sheet: str | None, kinds: dict[str, str], out: Path | None) -> None:
+    """Show what is in a SAM, and whether a model can use it.
+
+    Exits with 1 if it cannot be read, has accounts of unknown kind, or is out of balance.
+    """
+    from sagecge.data import read_sam, ready_sam
+    from sagecge.data.workbook import write_sam
+
+    if out:
+        check_output(out, [file])
+    sam = read_sam(file, sheet, kinds)
+    click.echo("\n".join([f"{sam._place()}: {sam._state()}", *_title(sam), "", *_kinds(sam), *_summary(sam)]))
+    for name, values in sam.elasticities.items():
+        click.echo(
+            f"Elasticity {name}: " + (f"{len(values)} values" if isinstance(values, dict) else f"{values:g}")
+        )
+    if out:
+        write_sam(sam, out, {}, template=True)
+        click.echo(
+            f"Wrote {out}. Edit its sheets 'kinds' and 'elasticities', and use it in place of {file.name}."
+        )
+    ready_sam(sam, losses=True)
+    click.echo("Every account with flows has a kind, and the SAM balances as closely as a model needs.")
+
+
+def _title(sam: "Sam") -> list[str]:
+    return [] if sam.source and sam.title == sam.source.name else [sam.title]
+
+
+def _kinds(sam: "Sam") -> list[str]:
+    lines = []
+    for kind in sam.kinds.unique():
+        accounts = sam.accounts(kind)
+        names = listing(accounts, 8 if kind in ("activity", "commodity", "sector") else 60)
+        start = f"  {kind:<15}{len(accounts):>5}  "
+        lines += textwrap.wrap(
+            names, 110, initial_indent=start, subsequent_indent=" " * len(start), break_on_hyphens=False
+        )
+    if empty := [account for account in sam.accounts() if account not in set(sam._active())]:
+        lines.append(f"  With no flows: {listing(empty)}")
+    return [*lines, ""]
+
+
+def _summary(sam: "Sam") -> list[str]:
+    table = sam.summary().dropna()
+    if table.empty:
+        return []
+    digits = 0 if table.at["gdp", "value"] >= 1000 else 2
+    lines = [f"  {'':<24}{'value':>18}{'% of GDP':>10}"]
+    for name, (value, share) in table.iterrows():
+        text = (
+            name.replace("_", " ").replace("gdp", "GDP") if "gdp" in name else "  " + name.replace("_", " ")
+        )
+        lines.append(f"  {text:<24}{value:>18,.{digits}f}{share:>10.1f}")
+    return [*lines, ""]

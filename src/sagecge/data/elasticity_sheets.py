@@ -1,0 +1,245 @@
+"""Elasticities in workbooks: our own sheet, a list of values, and IFPRI's sheets TRD and INC."""
+
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sagecge.data.frames import finder
+from sagecge.data.grids import Grid, fold, label, read_grids
+from sagecge.data.numerals import Numbers, complaint, is_infinity, parse
+from sagecge.data.sheets import write_rows
+from sagecge.errors import DataError, listing, notice, suggest
+from sagecge.files import PathLike
+
+EVERY = "*"
+Entries = dict[Any, float]  # by EVERY, by account, or by a tuple of accounts
+
+_COMMODITY, _ACTIVITY = ("commodity", "sector"), ("activity", "sector")
+# The names that all models share, and the kinds of account that a SAM's template offers each for.
+NAMES = {
+    "armington": _COMMODITY,
+    "cet": _COMMODITY,
+    "export_demand": _COMMODITY,
+    "aggregation": _COMMODITY,
+    "income": _COMMODITY,
+    "output": _ACTIVITY,
+    "value_added": _ACTIVITY,
+    "product_mix": _ACTIVITY,
+    "frisch": ("household",),
+    "skills": (),
+    "regions": (),
+    "margins": (),
+}
+_IFPRI = {"sigmaq": "armington", "sigmat": "cet", "prodelas": "value_added", "elasac": "aggregation"}
+_TOP = 30  # the rows in which headings are looked for
+
+
+class _Cell(NamedTuple):
+    name: str
+    accounts: tuple[str, ...]
+    row: int
+    column: int
+
+
+def check_sign(name: str, value: float, place: str) -> float:
+    if name == "frisch" and value >= 0:
+        raise DataError(
+            f"{place} is {value:g}, but the Frisch parameter is negative: -1 or below, as a rule."
+        )
+    if name != "frisch" and value < 0:
+        raise DataError(f"{place} is {value:g}, but it cannot be negative. Give its size, with no sign.")
+    return value
+
+
+def embedded_in(grids: list[Grid], accounts: list[str]) -> tuple[dict[str, Entries], list[str]]:
+    """What a SAM's workbook has on its own elasticities sheet, and a remark if that is not in our layout."""
+    for grid in grids:
+        if fold(grid.name) == "elasticities" and any(any(row) for row in grid.rows):
+            cells = _listed(grid) or _tabled(grid, {})
+            if cells is None:
+                return {}, [f"Took no elasticities from {grid}: no column is headed {listing(NAMES, 3)}."]
+            return _values(grid, cells, accounts, {}), []
+    return {}, []
+
+
+def read(path: PathLike, accounts: Collection[str]) -> dict[str, Entries]:
+    """The elasticities on any sheet of a file. IFPRI's sheets may list more accounts than the SAM has."""
+    grids = read_grids(path)
+    own = [grid for grid in grids if fold(grid.name) == "elasticities"]
+    known = set(map(fold, accounts))
+    found: dict[str, Entries] = {}
+    recognised = False
+    for grid in own or grids:
+        name = _heading(grid.name)
+        cells = _listed(grid) or _tabled(grid, {} if own else _IFPRI)
+        if cells is None and name in ("inc", "income"):
+            cells = _income(grid)
+        if cells is None:
+            continue
+        recognised = True
+        if name in ("inc", "trd"):
+            cells = [cell for cell in cells if known.issuperset(map(fold, cell.accounts))]
+            if not cells:
+                raise DataError(
+                    f"{grid} names none of the SAM's accounts. Give the workbook that goes with it."
+                )
+        _values(grid, cells, None, found)
+        if any(fold(label(cell)) == "prodelas2" for row in grid.rows[:_TOP] for cell in row):
+            notice(
+                f"Did not use PRODELAS2 in {grid}. To use it at the top of production, head its column 'output'."
+            )
+    if not recognised:
+        raise DataError(
+            f"Found no elasticities in {grids[0].path.name}. Give accounts down the side, and columns headed "
+            f"{listing(NAMES, 12)}. `sagecge check FILE --out copy.xlsx` writes such a sheet."
+        )
+    return found
+
+
+def _heading(cell: Any) -> str:
+    return re.sub("[ -]", "_", fold(label(cell)))
+
+
+def _listed(grid: Grid) -> list[_Cell] | None:
+    """A list: the columns elasticity, one or more of accounts, and value."""
+    for header, row in enumerate(grid.rows[:_TOP]):
+        names = [_heading(cell) for cell in row]
+        first = next((c for c, name in enumerate(names) if name in ("elasticity", "name", "parameter")), None)
+        if first is not None and "value" in names:
+            last = names.index("value")
+            keys = [c for c in range(last) if c != first and names[c] not in ("", "description")]
+            cells = [
+                _Cell(_heading(line[first]), tuple(filter(None, (label(line[c]) for c in keys))), r, last)
+                for r, line in enumerate(grid.rows)
+                if r > header and label(line[last])
+            ]
+            return cells if any(cell.name in NAMES for cell in cells) else None
+    return None
+
+
+def _tabled(grid: Grid, aliases: Mapping[str, str]) -> list[_Cell] | None:
+    """A table: accounts down the side, and a column for each elasticity, or for one such as income[rural]."""
+    for header, row in enumerate(grid.rows[:_TOP]):
+        split = [re.fullmatch(r"([^[]*)(?:\[(.*)\])?", label(cell)) or ("", "", "") for cell in row]
+        names = [aliases.get(_heading(parts[1]), _heading(parts[1])) for parts in split]
+        if not any(name in NAMES for name in names[1:]):
+            continue
+        numbers = Numbers(grid)
+        text, numeric = numbers.text[header + 1 :].sum(0), numbers.numeric[header + 1 :].sum(0)
+        foreign = any(_heading(cell) in aliases for cell in row)
+        cells, side = [], None
+        for c, name in enumerate(names):
+            if name not in NAMES and text[c] > numeric[c]:
+                # A description follows its account; a second table follows a gap or other numbers.
+                side = c if side is None or name == "account" or (foreign and not text[c - 1]) else side
+            elif name in NAMES and side is None and c:
+                side = c - 1
+            if (
+                side is not None
+                and c > side
+                and name
+                and (name in NAMES or (numeric[c] > text[c] and not foreign))
+            ):
+                if name not in NAMES:
+                    raise DataError(
+                        f"{grid.where(header, c)}: there is no elasticity {name!r}. {suggest(name, NAMES)}"
+                    )
+                cells += _column(grid, name, split[c][2], header, side, c)
+        return cells
+    return None
+
+
+def _column(grid: Grid, name: str, second: str | None, header: int, side: int, c: int) -> Iterator[_Cell]:
+    for r in range(header + 1, len(grid.rows)):
+        if label(grid.rows[r][c]):
+            if not (account := label(grid.rows[r][side])):
+                raise DataError(f"{grid.where(r, c)} has no account beside it. Name one, or {EVERY} for all.")
+            yield _Cell(name, (account, label(second)) if second else (account,), r, c)
+
+
+def _income(grid: Grid) -> list[_Cell] | None:
+    """Commodities down the side and households across the top, perhaps with a row of Frisch parameters."""
+    numbers = Numbers(grid)
+    body = np.flatnonzero(numbers.numeric.any(1) & numbers.text.any(1))
+    if not len(body) or not body[0]:
+        return None
+    header, side = int(body[0]) - 1, int(numbers.text[body[0]].argmax())
+    cells = [
+        cell
+        for c in range(side + 1, len(grid.rows[0]))
+        if (household := label(grid.rows[header][c]))
+        for cell in _column(grid, "income", household, header, side, c)
+    ]
+    return [
+        c._replace(name="frisch", accounts=c.accounts[1:]) if fold(c.accounts[0]) == "frisch" else c
+        for c in cells
+    ]
+
+
+def _values(
+    grid: Grid, cells: list[_Cell], accounts: list[str] | None, found: dict[str, Entries]
+) -> dict[str, Entries]:
+    """Add the cells' values to `found`. If `accounts` are given, the cells must name some of them."""
+    find = finder(accounts or ())
+    for cell in cells:
+        place = f"{grid.where(cell.row, cell.column)} ({_key(cell)})"
+        parts = tuple(a if a == EVERY or accounts is None else find(a, place) for a in cell.accounts)
+        key = parts if len(parts) > 1 else parts[0] if parts else EVERY
+        value = check_sign(cell.name, _number(grid.rows[cell.row][cell.column], place), place)
+        if found.setdefault(cell.name, {}).setdefault(key, value) != value:
+            raise DataError(f"{place} differs from an earlier value for the same account. Keep one.")
+    return found
+
+
+def _number(cell: Any, place: str) -> float:
+    if is_infinity(cell):
+        return math.inf
+    readings = [value for value in parse(cell) if not math.isnan(value)]
+    if not readings or not re.search(r"\d", label(cell)):  # a dash is no way to say Leontief
+        raise DataError(f"{place} {complaint(cell)}")
+    return min(readings, key=abs)  # no elasticity runs to thousands, so 1,250 has a decimal comma
+
+
+def _key(cell: _Cell) -> str:
+    return f"{cell.name}[{', '.join(cell.accounts)}]"
+
+
+def write(
+    book: Any,
+    elasticities: Mapping[str, Entries],
+    kinds: Mapping[str, str],
+    descriptions: Mapping[str, str],
+    *,
+    template: bool,
+) -> None:
+    """Add our sheet. A template has every column, with grey where an elasticity does not apply."""
+    from openpyxl.styles import PatternFill
+
+    columns: dict[str, Entries] = {name: {} for name, over in NAMES.items() if over and template}
+    for name, entries in elasticities.items():
+        for key, value in entries.items():
+            account, heading = (
+                (key[0], f"{name}[{', '.join(key[1:])}]") if isinstance(key, tuple) else (key, name)
+            )
+            columns.setdefault(heading, {})[account] = value
+    offered = {kind for over in NAMES.values() for kind in over if template}
+    used = {account for column in columns.values() for account in column}
+    accounts = [a for a in (EVERY, *kinds) if a in used or (template and (a == EVERY or kinds[a] in offered))]
+    rows: list[list[Any]] = [
+        ["account", *columns],
+        *([a, *(column.get(a) for column in columns.values())] for a in accounts),
+    ]
+    if not template:
+        write_rows(book, "elasticities", rows)
+        return
+    every = "Every account with no value of its own. Blank means the model's default."
+    texts = ["description", every, *map(descriptions.get, accounts[1:])]
+    rows = [[row[0], text, *row[1:]] for row, text in zip(rows, texts, strict=True)]
+    sheet, grey = write_rows(book, "elasticities", rows), PatternFill("solid", fgColor="E7E6E6")
+    for r, account in enumerate(accounts[1:], 3):
+        for c, heading in enumerate(columns, 3):
+            if kinds[account] not in NAMES.get(heading.partition("[")[0], ()):
+                sheet.cell(r, c).fill = grey
