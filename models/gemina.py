@@ -32,17 +32,15 @@ from sagecge.blocks.closure import close
 from sagecge.blocks.equations import Model, Term, at, define, equate, named, sums, total
 from sagecge.blocks.government import taxed
 from sagecge.blocks.nests import Flow
-from sagecge.data import resolve_elasticities
 from sagecge.description import description
 
 __all__ = ["build"]
 
-# Each elasticity's meaning, and its default for a sector that the workbook gives none.
 ELASTICITIES = {
-    "armington": (2.0, "Substitution between imports and domestic goods"),
-    "cet": (2.0, "Transformation between home sales and exports"),
-    "output": (0.6, "Substitution between value added and intermediates"),
-    "value_added": (1.0, "Substitution between factors"),
+    "armington": "Substitution between imports and domestic goods",
+    "cet": "Transformation between home sales and exports",
+    "output": "Substitution between value added and intermediates",
+    "value_added": "Substitution between factors",
 }
 
 
@@ -55,9 +53,7 @@ def build(data: Any = None, *, elasticities: Any = None, closure: Any = None) ->
     """
     b = Benchmark(read_workbook(data))
     m = declare.model("GEMINA", b.sam)
-    defaults = {name: declare.like(b.sectors, default) for name, (default, _) in ELASTICITIES.items()}
-    chosen = resolve_elasticities(elasticities, defaults, embedded=b.sam.elasticities)
-    declare.elasticities(m, chosen, {name: doc for name, (_, doc) in ELASTICITIES.items()})
+    declare.elasticities(m, b.elasticities(elasticities), ELASTICITIES)
     declare_variables(m, b)
 
     rents = _trade(m, b)
@@ -244,7 +240,7 @@ def _closure_rules(m: Model, b: Benchmark) -> None:
     trade.exchange_rules(m, exchange_rate=m.EXR, foreign_saving=m.CURACT, reserves=m.DFR)
 
     # A rule is offered only where its adjuster has something to scale.
-    levers = {"transfers_adjust": m.GOVTRN}
+    levers = {"corporate_tax_adjusts": m.ctax, "transfers_adjust": m.GOVTRN}
     shares = []
     if b.flows["household taxes"].any():
         levers["income_tax_adjusts"] = m.THADJ
@@ -255,7 +251,7 @@ def _closure_rules(m: Model, b: Benchmark) -> None:
         shares = investment.consumption_rules(
             m, "government", volume=m.GOVCON, value=m.GOVEXP, share=m.GOVSHR
         )
-    government.budget_rules(m, saving=m.GOVSAV, levers=levers, others=[m.ctax, m.oiltax])
+    government.budget_rules(m, saving=m.GOVSAV, levers=levers, others=[m.oiltax])
     saving_rates = [m.MPSADJ, m.csav] if b.flows["household saving"].any() else [m.csav]
     investment.saving_rules(
         m, volume=m.RINVEST, value=m.INVEST, share=m.INVSHR, other_shares=shares, saving_rates=saving_rates

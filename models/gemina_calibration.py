@@ -10,7 +10,7 @@ import pandas as pd
 from sagecge.models.gemina_data import ROUNDING, SLACK, Workbook
 from sagecge.models.gemina_sam import take_flows
 
-from sagecge.data import Sam, ready_sam
+from sagecge.data import Elasticity, Sam, ready_sam, resolve_elasticities
 from sagecge.data.ledger import Ledger
 from sagecge.errors import DataError, listing, notice
 
@@ -49,6 +49,25 @@ class Benchmark:
 
     def table(self, flow: str, rows: pd.Index, columns: pd.Index) -> pd.DataFrame:
         return self.flows[flow].unstack().reindex(index=rows, columns=columns).fillna(0.0)
+
+    def elasticities(self, given: Any) -> dict[str, Elasticity]:
+        """The user's, or else the workbook's. Only value added has a default: the program's Cobb-Douglas."""
+        needed = {
+            "armington": (self.D > 0) & (self.M > 0),
+            "cet": (self.D > 0) & (self.E > 0),
+            "output": self.N > 0,
+            "value_added": pd.Series(False, self.sectors),
+        }
+        ones = dict.fromkeys(needed, pd.Series(1.0, self.sectors))
+        chosen = resolve_elasticities(given, ones, embedded=self.sam.elasticities)
+        lacking = pd.DataFrame(
+            {name: self.sectors.isin(chosen[name].defaulted) for name in needed}, self.sectors
+        )
+        advice = "Fill in the sheet 'elasticities', or give elasticities= to build."
+        _refuse(lacking.all(axis=1), f"There are no elasticities for {{}}. {advice}")
+        for name, used in needed.items():
+            _refuse(lacking[name] & used, f"The elasticity {name!r} is missing for {{}}. {advice}")
+        return chosen
 
     def _absorb_market_gaps(self, sam: Sam) -> Sam:
         """The paper's rule: the residual household buys what is left in each market, out of its saving."""
@@ -98,7 +117,10 @@ class Benchmark:
         self.E, self.te, self.tx = self.fob - duty, duty / self.fob, (indirect / self.D).fillna(0)
         self.X, self.N, self.V = self.D + self.E, self.inputs.sum(), self.factor_bill.sum(axis=1)
         self.PX = (self.D * (1 - self.tx - self.tv) + self.E) / self.X
-        _refuse((duty != 0) & ((self.fob == 0) | (self.E <= 0)), "The export tax on {} exceeds its exports.")
+        _refuse(
+            (duty != 0) & ((self.fob == 0) | (self.E <= 0)),
+            "{} pays an export tax that its exports do not cover. Move the tax.",
+        )
         _refuse(
             (self.D == 0) & (indirect != 0), "{} pays indirect tax but sells nothing at home. Move the tax."
         )

@@ -15,7 +15,7 @@ from sagecge.errors import DataError, listing, notice, suggest
 from sagecge.files import PathLike
 
 BUNDLED = "gemina-1985.xlsx"
-SHEETS = ("sectors", "capital composition", "employment", "workers", "debt", "settings")
+SHEETS = ("SAM", "kinds", "sectors", "capital composition", "employment", "workers", "debt", "settings")
 TEMPLATE = f"Start from a copy of sagecge.sams.path({BUNDLED!r})."
 ROUNDING = 1e-4  # a sum of shares this close to one is rescaled without a word
 SLACK = 1e-2  # and one this close, with a notice
@@ -50,13 +50,11 @@ def read_workbook(data: Sam | PathLike | None) -> Workbook:
     given = sams.path(BUNDLED) if data is None else data
     source = given.source if isinstance(given, Sam) else given
     if source is None or isinstance(source, pd.DataFrame):
-        raise DataError(
-            f"GEMINA needs a workbook, with the sheets {listing(SHEETS)} beside its SAM. {TEMPLATE}"
-        )
+        raise DataError(f"GEMINA needs a workbook, with the sheets {listing(SHEETS)}. {TEMPLATE}")
     grids = {label(grid.name).casefold().replace("_", " "): grid for grid in read_grids(source)}
-    if missing := [repr(name) for name in SHEETS if name not in grids]:
+    if missing := [repr(name) for name in SHEETS if name.casefold() not in grids]:
         raise DataError(f"{source} has no sheet {listing(missing)}, which GEMINA needs. {TEMPLATE}")
-    sam = given if isinstance(given, Sam) else read_sam(source, sheet=_sam_sheet(grids, source))
+    sam = given if isinstance(given, Sam) else read_sam(source, sheet=grids["sam"].name)
     _check_kinds(sam)
     sectors, factors, households = (sam.accounts(kind) for kind in ("sector", "factor", "household"))
 
@@ -103,13 +101,6 @@ def read_workbook(data: Sam | PathLike | None) -> Workbook:
         routine_budget=settings.number("routine budget"),
         notes=notes,
     )
-
-
-def _sam_sheet(grids: dict[str, Grid], source: PathLike) -> str:
-    # Left to search, the reader could take the capital composition, which is square too, for the SAM.
-    if "sam" not in grids:
-        raise DataError(f"{source} has no sheet 'SAM', which GEMINA needs. {TEMPLATE}")
-    return grids["sam"].name
 
 
 def _check_kinds(sam: Sam) -> None:

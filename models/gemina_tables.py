@@ -1,15 +1,13 @@
-"""The report tables that GEMINA's program prints: each a function of the benchmark and a result.
-
-A row is a variable, or an element of one. The columns are `base`, `value` and `pct`.
-"""
+"""The report tables that GEMINA's program prints: each a function of the benchmark and a result."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
 from sagecge.models.gemina_calibration import Benchmark
 
-from sagecge.results.result import percent_change
+from sagecge.results.digits import beside_benchmark
 
 Read = Callable[[str], Any]  # a result's `base` or `level`
 
@@ -68,7 +66,7 @@ def _debt(b: Benchmark, read: Read) -> pd.Series:
     return _stacked({name: read(name) for name in ("BORROW", "AMORT", "INTER")})
 
 
-def macro_sam(b: Benchmark, result: Any) -> pd.DataFrame:
+def _macro_sam(b: Benchmark, result: Any) -> pd.DataFrame:
     """The solution in the nine accounts of the program's own SAM, which has commodities and activities."""
     sam, level = result.sam, result.level
     groups = {
@@ -106,26 +104,19 @@ def _stacked(variables: dict[str, pd.Series]) -> pd.Series:
     return pd.concat({name: values for name, values in variables.items() if len(values)}, names=["variable"])
 
 
-class _Compared:
-    """A table of the benchmark beside the solution."""
-
-    def __init__(self, rows: Callable[[Benchmark, Read], pd.Series]) -> None:
-        self.rows = rows
-
-    def __call__(self, b: Benchmark, result: Any) -> pd.DataFrame:
-        base, value = self.rows(b, result.base), self.rows(b, result.level)
-        return pd.DataFrame({"base": base, "value": value, "pct": percent_change(base, value)})
+def _compared(rows: Callable[[Benchmark, Read], pd.Series], b: Benchmark, result: Any) -> pd.DataFrame:
+    return beside_benchmark(rows(b, result.base), rows(b, result.level))
 
 
 # Under the program's names.
 TABLES: dict[str, Callable[[Benchmark, Any], pd.DataFrame]] = {
-    "SCALRES": _Compared(_scalars),
-    "SECTRES": _Compared(_sectors),
-    "FCTRES1": _Compared(_factor_use),
-    "FCTRY": _Compared(_factor_incomes),
-    "FCTRES2": _Compared(_factors),
-    "HHRES": _Compared(_households),
-    "YINSRES": _Compared(_institutions),
-    "BOPRES": _Compared(_debt),
-    "MACROSAM": macro_sam,
+    "SCALRES": partial(_compared, _scalars),
+    "SECTRES": partial(_compared, _sectors),
+    "FCTRES1": partial(_compared, _factor_use),
+    "FCTRY": partial(_compared, _factor_incomes),
+    "FCTRES2": partial(_compared, _factors),
+    "HHRES": partial(_compared, _households),
+    "YINSRES": partial(_compared, _institutions),
+    "BOPRES": partial(_compared, _debt),
+    "MACROSAM": _macro_sam,
 }

@@ -27,7 +27,7 @@ def disguised(sheets, names=None, unit=1e3):
     """Other names, the opposite order in every sheet, and other units of money and of factors."""
     names = names or {}
     sheets = {name: sheet.rename(index=names, columns=names) for name, sheet in sheets.items()}
-    for name in ("SAM", "sectors", "capital composition", "employment", "workers", "debt"):
+    for name in ("SAM", "elasticities", "sectors", "capital composition", "employment", "workers", "debt"):
         sheets[name] = sheets[name].iloc[::-1, ::-1]
     sheets["SAM"] *= unit
     sheets["employment"] *= 1e-3
@@ -101,6 +101,7 @@ def island_sheets():
             },
             sectors,
         ),
+        "elasticities": table({"armington": 1.5, "cet": 2.0, "output": 0.5}, sectors).rename_axis("account"),
         "capital composition": table(composition, sectors),
         "employment": table({"Work": [80, 20, 50, 2, 0], "Plant": [100, 200, 150, 400, 0]}, sectors),
         "workers": table({"Work": [0.7, 0.3]}, ["Poor", "Rich"]),

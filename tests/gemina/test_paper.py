@@ -71,7 +71,8 @@ def free_trade(data=None):
 
 
 def test_free_trade_with_labour_measured_by_its_wage_bill(tmp_path):
-    # These reference figures come from a solution in which all sectors pay a kind of labour the same wage.
+    # The reference figures are met when every sector pays a kind of labour the same wage. With the program's
+    # wage differentials INVEST misses its figure by 0.036 points: see docs/gemina.md and the next test.
     sheets = bundled_sheets()
     sheets["employment"][sheets["workers"].columns] = np.nan
     changes, _ = free_trade(save(sheets, tmp_path / "wage-bills.xlsx"))

@@ -168,7 +168,7 @@ def test_the_printed_equations_hold_after_a_large_shock(names, rules):
     r = cge.solve(m)
     base, solution = values(r.base), values(r.level)
     p = parameters(base)
-    assert r.pct("X").abs().max() > 5
+    assert r.pct("M").abs().max() > 5
     assert broken(base, p) == []
     assert broken(solution, p) == []
 
