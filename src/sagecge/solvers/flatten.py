@@ -27,13 +27,14 @@ _args = attrgetter("args")
 _pair = attrgetter("_l_arg", "_r_arg") if hasattr(pyomo.ProductExpression, "_l_arg") else _args
 body_of: Callable[[Any], Any] = attrgetter("_arg") if hasattr(ExpressionData, "_arg") else lambda e: e.arg(0)
 
-_NUMBER, _LEAF, _NAMED, _NEGATION, _OTHER = range(UNSUPPORTED + 1, UNSUPPORTED + 6)
+_NUMBER, _LEAF, _NAMED, _MONOMIAL, _NEGATION, _OTHER = range(UNSUPPORTED + 1, UNSUPPORTED + 7)
 _BINARY = (CODE["*"], CODE["/"], CODE["**"])
 _KINDS = (
     ((Real, np.bool_), _NUMBER),
     ((VarData, ParamData), _LEAF),
     (NamedExpressionData, _NAMED),
     (pyomo.SumExpression, SUM),
+    (pyomo.MonomialTermExpression, _MONOMIAL),
     (pyomo.ProductExpression, CODE["*"]),
     (pyomo.DivisionExpression, CODE["/"]),
     (pyomo.PowExpression, CODE["**"]),
@@ -89,15 +90,24 @@ def flatten(inputs: list[Any], roots: list[Any]) -> tuple[Nodes, list[Any]]:
     return nodes, walk.named
 
 
-def _ids(objects: Any) -> Array:
-    return np.fromiter(map(id, objects), np.int64, len(objects))
+def _objects(found: Iterable[Any]) -> Array:
+    return np.fromiter(found, object)
+
+
+def _kinds(objects: Iterable[Any]) -> Array:
+    return np.frombuffer(bytearray(map(_kind_of, map(type, objects))), np.int8)
+
+
+def _ids(objects: Array) -> Array:
+    """An array of objects holds their addresses, which tell them apart as `id` does."""
+    return np.frombuffer(objects.tobytes(), np.intp).astype(np.int64)
 
 
 class _Walk:
-    """Nodes are known by the `id` of their object until the walk is over."""
+    """Nodes are known by the address of their object until the walk is over."""
 
     def __init__(self, inputs: list[Any]) -> None:
-        self.ids = [np.concatenate([[0], _ids(inputs)])]
+        self.ids = [np.concatenate([[0], _ids(_objects(inputs))])]
         self.codes = [np.full(len(inputs) + 1, INPUT, np.int8)]
         self.counts = [np.zeros(len(inputs) + 1, np.int64)]
         self.operands = [np.zeros(0, np.int64)]
@@ -110,15 +120,23 @@ class _Walk:
 
     def meet(self, found: Iterable[Any]) -> tuple[Array, Array]:
         """Objects as operands: their ids and weights. All but the numbers wait to be opened."""
-        objects = np.fromiter(found, object)
-        kinds = np.frombuffer(bytes(map(_kind_of, map(type, objects))), np.int8)
+        listed = list(found)
+        objects, kinds, weights = _objects(listed), _kinds(listed), np.ones(len(listed))
+        # A number times a variable, of which dense sums are made, is an operand as it stands.
+        if len(terms := np.flatnonzero(kinds == _MONOMIAL)):
+            factors = list(chain.from_iterable(map(_pair, objects[terms].tolist())))
+            coefficients, variables = factors[::2], factors[1::2]
+            if set(map(type, coefficients)) <= {float, int, np.float64}:
+                weights[terms], objects[terms], kinds[terms] = coefficients, _objects(variables), _LEAF
+            else:
+                kinds[terms] = CODE["*"]
         number = kinds == _NUMBER
-        ids, weights = np.zeros(len(objects), np.int64), np.ones(len(objects))
+        ids = np.where(number, 0, _ids(objects))
         weights[number] = objects[number].astype(float)
-        others = objects[~number]
-        ids[~number] = other_ids = _ids(others)
-        if len(others):
-            self.waiting.append((others, other_ids, kinds[~number]))
+        new = np.flatnonzero(~number)
+        new = new[self.seen.take(np.searchsorted(self.seen, ids[new]), mode="clip") != ids[new]]
+        if len(new):
+            self.waiting.append((objects[new], ids[new], kinds[new]))
         return ids, weights
 
     def open_generation(self) -> None:
@@ -127,7 +145,6 @@ class _Walk:
         order = np.argsort(ids)
         ranked = ids[order]
         new = np.concatenate([[True], ranked[1:] != ranked[:-1]])
-        new &= self.seen.take(np.searchsorted(self.seen, ranked), mode="clip") != ranked
         self.seen = np.sort(np.concatenate([self.seen, ranked[new]]), kind="stable")
         order = order[new]
         kinds = kinds[order]
@@ -180,7 +197,7 @@ class _Walk:
             return SUM, (1.0,)
         if isinstance(node, NumericConstant) or (isinstance(node, ParamData) and node.is_constant()):
             return SUM, (node(),)
-        self.problems[id(node)] = _problem(node)
+        self.problems[int(_ids(_objects([node]))[0])] = _problem(node)
         return UNSUPPORTED, ()
 
 
