@@ -26,7 +26,7 @@ from sagecge.blocks import (
 from sagecge.blocks.declare import instrument, like, price, quantity, real, value
 from sagecge.blocks.equations import Model, Term, at, define, equate, named, relative, sums, total
 from sagecge.blocks.nests import Flow
-from sagecge.data import Sam, ready_sam, resolve_elasticities
+from sagecge.data import ready_sam, resolve_elasticities
 from sagecge.description import description
 
 __all__ = ["build"]
@@ -47,12 +47,14 @@ def build(data: Any = None, *, elasticities: Any = None, closure: Any = None) ->
     is the paper's long run: factors are mobile and fully employed, real investment is given, the budget and
     foreign saving move, and the exchange rate is the numeraire. `closure` changes it, as in `close`.
     """
-    sam = ready_sam(sams.path("agefis-2003.xlsx") if data is None else data)
-    merged = fit_structure(sam)
-    b = Accounts(merged.sam)
+    sam = ready_sam(sams.path("agefis-2003.xlsx") if data is None else data, losses=True)
+    merged, steps = fit_structure(sam)
+    b = Accounts(merged)
     m = declare.model("AGEFIS", sam)
-    description(m).notes += merged.notes
-    _elasticities(m, b, elasticities, sam, merged.sector_of)
+    description(m).notes += steps + b.notes
+    defaults = {name: like(b.goods, default) for name, (default, _) in ELASTICITIES.items()}
+    chosen = resolve_elasticities(elasticities, defaults, embedded=merged.elasticities)
+    declare.elasticities(m, chosen, {name: doc for name, (_, doc) in ELASTICITIES.items()})
     _declare_goods(m, b)
     _declare_production(m, b)
     _declare_institutions(m, b)
@@ -65,15 +67,6 @@ def build(data: Any = None, *, elasticities: Any = None, closure: Any = None) ->
     agefis_reports.add(m, b)
     agefis_closures.offer(m, b)
     return declare.finish(m, closure, walras=m.WALRAS)
-
-
-def _elasticities(m: Model, b: Accounts, given: Any, sam: Sam, sector_of: dict[str, str]) -> None:
-    wanted = {name: like(b.goods, default) for name, (default, _) in ELASTICITIES.items()}
-    embedded = sam.elasticities
-    if isinstance(by_activity := embedded.get("value_added"), dict):
-        embedded["value_added"] = {sector_of.get(a, a): sigma for a, sigma in by_activity.items()}
-    chosen = resolve_elasticities(given, wanted, embedded=embedded)
-    declare.elasticities(m, chosen, {name: doc for name, (_, doc) in ELASTICITIES.items()})
 
 
 def _declare_goods(m: Model, b: Accounts) -> None:

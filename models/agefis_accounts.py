@@ -4,7 +4,7 @@ import pandas as pd
 
 from sagecge.data import Sam, factor_types
 from sagecge.data.ledger import Ledger, series
-from sagecge.errors import DataError, listing
+from sagecge.errors import DataError, listing, notice
 
 INSTITUTIONS = {"HO": "household", "CO": "enterprise", "GO": "government", "RO": "world"}
 OWNERSHIP = {"HO": "SXFACSH", "CO": "SXFCO", "GO": "SXFG", "RO": "SXFRO"}
@@ -27,7 +27,13 @@ class Accounts:
         self.ledger = ledger = Ledger(sam)
         self.goods = pd.Index(ledger.accounts("sector"), name="commodity")
         self.factors = pd.Index(ledger.accounts("factor"), name="factor")
-        self.labour = [f for f, kind in factor_types(sam).items() if kind == "labour" and f in self.factors]
+        types = factor_types(sam)
+        self.labour = [f for f in self.factors if types[f] == "labour"]
+        self.notes = []
+        if unknown := [f for f in self.factors if types[f] == "unknown"]:
+            effect = "short_run treats them as capital" if self.labour else "there is no short_run"
+            message = f"The names of {listing(unknown, 4)} do not say if they are labour, so {effect}."
+            self.notes.append(notice(f"{message} Start the name of each kind of labour with 'lab'."))
         self.names = {who: ledger.pool(kind)[0] for who, kind in INSTITUTIONS.items()}
         self._production()
         self._goods()

@@ -3,8 +3,6 @@
 Every step keeps each account in balance, and says what it moved.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
@@ -45,17 +43,8 @@ PAYERS = {
 NEGLIGIBLE = 1e-12  # of an account's size: what is left of a cell that a subtraction has emptied
 
 
-@dataclass(frozen=True, eq=False)
-class Merged:
-    """A SAM in AGEFIS's structure."""
-
-    sam: Sam
-    sector_of: dict[str, str]  # each activity's main product
-    notes: list[str]
-
-
-def fit_structure(sam: Sam) -> Merged:
-    """Merge what AGEFIS does not tell apart. A SAM that fits already is left as it is."""
+def fit_structure(sam: Sam) -> tuple[Sam, list[str]]:
+    """Merge what AGEFIS does not tell apart, and list the steps. A SAM that fits already is left as it is."""
     _check(sam)
     books = _Books(sam)
     _net_refunds(books)
@@ -65,7 +54,7 @@ def fit_structure(sam: Sam) -> Merged:
     _reroute(books)
     _tax_output_and_imports(books)
     _net_reexports(books)
-    return books.closed()
+    return books.closed(), books.notes
 
 
 class _Books:
@@ -74,7 +63,7 @@ class _Books:
     def __init__(self, sam: Sam) -> None:
         self.source, self.kinds = sam, sam.kinds.to_dict()
         self.notes: list[str] = []
-        self.sector_of: dict[str, str] = {}
+        self.elasticities = sam.elasticities
         self.names = {}
         for role, (kinds, name) in ROLES.items():
             main = self.of(kinds[0]) if role in ("TX", "SAV") else []
@@ -82,7 +71,7 @@ class _Books:
             if len(own) == 1:
                 name = own[0]
             else:
-                while name in self.kinds:
+                while name.casefold() in map(str.casefold, self.kinds):
                     name += "*"
             self.names[role] = name
         self.kinds |= {name: ROLES[role][0][0] for role, name in self.names.items() if name not in self.kinds}
@@ -116,7 +105,7 @@ class _Books:
     def output(self) -> pd.Series:
         return self.flows.loc[self.of(*GOODS, "factor"), self.of(*GOODS)].sum()
 
-    def closed(self) -> Merged:
+    def closed(self) -> Sam:
         """The finished SAM, in which each tax account hands its revenue to the government."""
         flows, taxes, government = self.flows, self.of(*TAXES), self.names["GO"]
         flows.loc[government, taxes] = flows.loc[taxes].sum(axis=1)
@@ -124,13 +113,19 @@ class _Books:
         self.flows = flows.where(flows.abs() > NEGLIGIBLE * np.minimum.outer(size, size), 0.0)
         shown = {*self.active(list(self.kinds)), *([] if self.notes else self.source.accounts())}
         kept = [account for account in self.kinds if account in shown]
-        sam = Sam(
+        return Sam(
             self.flows.loc[kept, kept],
             {a: "sector" if self.kinds[a] in GOODS else self.kinds[a] for a in kept},
             title=self.source.title,
             descriptions={a: text for a, text in self.source.descriptions.items() if a in kept},
+            elasticities={name: _only(values, kept) for name, values in self.elasticities.items()},
         )
-        return Merged(sam, self.sector_of, self.notes)
+
+
+def _only(values: float | dict[str, float], accounts: list[str]) -> float | dict[str, float]:
+    if not isinstance(values, dict):
+        return values
+    return {account: value for account, value in values.items() if account == "*" or account in accounts}
 
 
 def _check(sam: Sam) -> None:
@@ -157,12 +152,9 @@ def _net_refunds(books: _Books) -> None:
             books.say(f"Payments by {listing(paying)} to {listing(back.index[back.any(axis=1)])} are netted.")
         flows.loc[accounts, others] -= back.T
         flows.loc[others, accounts] = 0.0
-    if (
-        circular := flows.loc[taxes, taxes + books.of("government")].clip(lower=0).drop(books.of("subsidy"))
-    ).any(axis=None):
-        books.say(
-            f"What the government itself pays to {listing(circular.index[circular.any(axis=1)])} is netted."
-        )
+    levied = [tax for tax in taxes if books.kinds[tax] != "subsidy"]
+    if circular := [tax for tax in levied if flows.loc[tax, taxes + books.of("government")].any()]:
+        books.say(f"What the government itself pays to {listing(circular)} is netted.")
     # `closed` works out what the government gets from each tax account.
     flows.loc[taxes, books.of("government")] = 0.0
     flows[taxes] = 0.0
@@ -195,13 +187,16 @@ def _merge_producers(books: _Books) -> None:
     make = make[~unsold]
     if make.empty:
         return
-    books.sector_of = make.idxmax(axis=1).to_dict()
+    if isinstance(sigma := books.elasticities.get("value_added"), dict):
+        known = make[make.index.isin(sigma)]
+        means = known.mul(known.index.map(sigma), axis=0).sum() / known.sum()
+        books.elasticities["value_added"] = means.dropna().to_dict() | sigma
     books.say(f"{len(make)} activities are merged with their commodities, and take the commodities' names.")
     if joint := list(make.index[(make != 0).sum(axis=1) > 1]):
         books.say(f"{listing(joint, 4)} make several goods: each good takes a share of their costs.")
     direct = flows.loc[make.index].drop(columns=goods)
     if buyers := list(direct.columns[direct.any()]):
-        books.say(f"What {listing(buyers, 4)} take straight from activities counts as bought in the market.")
+        books.say(f"Goods that {listing(buyers, 4)} take straight from activities count as market purchases.")
     flows.loc[make.index, goods] = 0.0
     books.dissolve(make.div(make.sum(axis=1), axis=0).T)
 
@@ -231,14 +226,14 @@ def _reroute(books: _Books) -> None:
         return paid.sum()
 
     owner = firm if flows.loc[firm, factors].any() else home
-    flows.loc[saving, owner] += send([saving], factors, owner, f"income that {owner} saves").sum()
+    flows.loc[saving, owner] += send([saving], factors, owner, f"income saved by {owner}").sum()
     if owner == home and books.active([firm]):
         books.say(f"{firm} earns no factor income, the base of corporate tax, so it is merged into {home}.")
         flows.loc[home] += flows.loc[firm]
         flows[home] += flows[firm]
         flows.loc[firm], flows[firm] = 0.0, 0.0
     if (bought := flows.loc[goods, firm]).any():
-        books.say(f"The goods that {firm} buys count as a transfer to {home}, who consume them.")
+        books.say(f"Goods bought by {firm} count as a transfer to {home}, who consume them.")
         flows.loc[goods, home] += bought
         flows.loc[home, firm] += bought.sum()
         flows.loc[goods, firm] = 0.0
@@ -264,15 +259,13 @@ def _tax_output_and_imports(books: _Books) -> None:
     on_sales = flows.loc[books.of("sales_tax", "excise_tax"), goods].sum()
     taxes = [tax for tax in books.of(*ROLES["TX"][0]) if tax != names["TXM"]]
     if (used := books.active(taxes)) and (len(used) > 1 or books.kinds[used[0]] != "production_tax"):
-        books.say(f"The taxes {listing(used)} become one tax on each sector's output, TX.")
+        books.say(f"The taxes paid to {listing(used)} become one tax on each sector's output, TX.")
     books.merge(taxes, names["TX"])
     books.kinds[names["TX"]] = "production_tax"
 
     flows = books.flows
-    sold_at_home = (output + flows.loc[[names["TX"], names["SC"]], goods].sum() - on_sales).where(
-        output > 0, 0
-    )
-    sold_at_home = (sold_at_home - flows.loc[goods, names["RO"]]).clip(lower=0)
+    supply = (output + flows.loc[[names["TX"], names["SC"]], goods].sum() - on_sales) * (output > 0)
+    sold_at_home = (supply - flows.loc[goods, names["RO"]]).clip(lower=0)
     books.divert(names["TX"], names["TXM"], (on_sales * imports / (imports + sold_at_home)).fillna(0.0))
     for role in ("TX", "SC"):
         books.divert(names[role], names["TXM"], flows.loc[names[role], output.index[output == 0]])

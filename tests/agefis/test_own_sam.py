@@ -42,7 +42,7 @@ def assert_totals_survive(sam):
     assert_balanced(r.sam)
     assert not r.sam.accounts("activity", "commodity", "margin", "stocks")
     assert r.base("nominal_gdp") == pytest.approx(
-        paid(sam, ("factor", *ON_GOODS), PRODUCERS) - paid(sam, PRODUCERS, ON_GOODS)
+        paid(sam, ("factor", "government", *ON_GOODS), PRODUCERS) - paid(sam, PRODUCERS, ON_GOODS)
     )
     assert r.base("EH") == pytest.approx(paid(sam, PRODUCERS, ("household", "enterprise")))
     assert r.base("WINV_C") == pytest.approx(paid(sam, PRODUCERS, ("capital", "stocks")))
@@ -52,7 +52,7 @@ def assert_totals_survive(sam):
     )
     assert r.base("BUDGET[TARIFF,REVENUE]") == pytest.approx(paid(sam, ("import_tax",), PRODUCERS))
 
-    cge.close(m, "short_run", "transfers_adjust")
+    cge.close(m, "short_run" if "employment" in r.macro.index else "long_run")
     m.TM.fix(0)
     m.APRIM.fix(0.98)
     shocked = cge.solve(m, "newton")
@@ -82,10 +82,10 @@ def test_each_merger_is_reported(caplog):
         "firms, banks are merged",
         "state, cities are merged",
         "to rent-tax count as the government's own factor income",
-        "count as income that Corporations saves",
-        "The goods that Corporations buys",
+        "count as income saved by Corporations",
+        "Goods bought by Corporations",
         "become one tax on each sector's output",
-        "Exports of toys exceed output",
+        "toys exceed output",
     ):
         assert any(words in note for note in r.notes), words
         assert words in caplog.text
@@ -124,6 +124,21 @@ def test_margins_and_sales_tax_go_where_they_fall():
     assert r.base("XTOT").to_dict() == pytest.approx({"cloth": 60, "shops": 32})
     assert [r.base("TX[cloth]"), r.base("TXM[cloth]"), r.base("TM[cloth]")] == pytest.approx([0.1, 0.1, 0])
     assert r.base("XHOU_S").to_dict() == pytest.approx({"cloth": 0.92 * 88, "shops": 0.92 * 12})
+
+
+def test_the_workbooks_elasticities_follow_activities_to_their_goods():
+    sam = paper_economy()
+    given = {"value_added": {"mine": 0.2, "shop": 1.0, "factory": 2.0}, "frisch": {"rural": -3}}
+    m = agefis.build(cge.Sam(sam.flows, sam.kinds, elasticities=given))
+    makers = sam.flows.loc[["shop", "factory"], "services"]
+    assert m.value_added["ore"].value == pytest.approx(0.2)
+    assert m.value_added["services"].value == pytest.approx(makers @ [1, 2] / makers.sum())
+
+
+def test_factors_of_unknown_type_are_reported(caplog):
+    m = agefis.build(paper_economy().aggregate({"labour": "hands", "land": "f3"}))
+    assert "hands, f3 do not say if they are labour, so there is no short_run" in caplog.text
+    assert "short_run" not in cge.closures(m).index
 
 
 def test_a_tax_that_the_sam_lacks_gets_an_account():

@@ -35,4 +35,4 @@ class TestAgefis(ModelSuite):
         return r.level("WGDPINC")
 
     def assert_accounts_equal_input(self, r, data):
-        assert_same_sam(r.sam, fit_structure(data).sam)
+        assert_same_sam(r.sam, fit_structure(data)[0])
