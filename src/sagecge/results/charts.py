@@ -47,7 +47,7 @@ def compared(values: pd.DataFrame, title: str, *, unit: str = PERCENT, top: int 
     if len(values.columns) > MOST_SERIES:
         return grid(values, title, unit=unit, top=top and max(top, MOST))
     frame, note = _largest(values, top)
-    return Chart("compared", frame, title, unit, note)
+    return Chart("compared", _ordered(frame), title, unit, note)
 
 
 def sweep(values: pd.DataFrame, title: str, *, unit: str = PERCENT, top: int | None = MOST_SERIES) -> Chart:
@@ -63,13 +63,19 @@ def stacked(values: pd.DataFrame, title: str, *, unit: str = PERCENT, top: int |
         small = frame.abs().sum().sort_values().index[: 1 - MOST_SERIES]
         others = frame[small].sum(axis=1).rename(f"The other {len(small)}")
         frame = pd.concat([frame.drop(columns=small), others], axis=1)
-    return Chart("stacked", frame, title, unit, note)
+    return Chart("stacked", _ordered(frame), title, unit, f"{note} The figures are the totals.".strip())
 
 
 def intervals(values: pd.DataFrame, title: str, *, unit: str = PERCENT, top: int | None = MOST) -> Chart:
-    """A dot at the column `mean`, on a line from `low` to `high`. One that spans zero is drawn hollow."""
+    """A dot at the column `mean`, on a line from `low` to `high`."""
     frame, note = _largest(values[["mean", "low", "high"]], top)
-    return Chart("intervals", frame, title, unit, note)
+    note += " A dot marks the mean, and is hollow where the interval spans zero."
+    return Chart("intervals", _ordered(frame), title, unit, note.strip())
+
+
+def _ordered(frame: pd.DataFrame) -> pd.DataFrame:
+    """A few rows, such as households, keep their order. Many are easier to read when ranked."""
+    return frame if len(frame) <= 16 else frame.iloc[np.argsort(-frame.sum(axis=1).to_numpy(), kind="stable")]
 
 
 def _largest(

@@ -1,6 +1,6 @@
 """The closure of a solved model, put into words and held apart from the model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,12 +21,13 @@ class Closure:
 
 def closure_of(m: Any) -> Closure:
     offered, rules = description(m).rules, rules_in_force(m)
-    settings = {name: set(_settings(offered[name], keys)) for name, keys in rules.items()}
-    every = set().union(*settings.values())
+    settings = {name: list(_settings(offered[name], keys)) for name, keys in rules.items()}
+    effects = {name: _effect(group) for name, group in settings.items()}
+    every = [setting for group in settings.values() for setting in group]
     return Closure(
         rules,
-        {name: offered[name].doc for name in rules if _worth_saying(name, settings, offered)},
-        swapped=_elements(v for s in every if not s.default for v in (*s.fix, *s.free)),
+        {name: offered[name].doc for name in rules if _worth_saying(name, effects, offered)},
+        swapped=_elements({id(v): v for s in every if not s.default for v in (*s.fix, *s.free)}.values()),
         assigned=_elements(v for s in every for v, _ in s.assign),
         levels=_elements(s.level for s in every if s.level is not None),
     )
@@ -37,16 +38,23 @@ def _settings(rule: Rule, keys: list[Any]) -> Iterator[Setting]:
         yield from (setting, *setting.along)
 
 
-def _worth_saying(name: str, settings: dict[str, set[Setting]], offered: dict[str, Rule]) -> bool:
-    if name in (NUMERAIRE, "no_quotas") or (name == "quota_rent_to" and "import_quota" not in settings):
+def _effect(settings: list[Setting]) -> set[Any]:
+    """The variables that these swap, and the markets that they leave at the default."""
+    swaps = ([id(v) for v in (*s.fix, *s.free)] if not s.default else [] for s in settings)
+    return {part for s, ids in zip(settings, swaps, strict=True) for part in ids or [s.market]}
+
+
+def _worth_saying(name: str, effects: dict[str, set[Any]], offered: dict[str, Rule]) -> bool:
+    if name in (NUMERAIRE, "no_quotas") or (name == "quota_rent_to" and "import_quota" not in effects):
         return False
     # "long_run" says that each factor is mobile, so "mobile" need not. A rule with no list says it best.
-    own = settings[name]
+    own = effects[name]
     return not any(
         own < theirs or (own == theirs and offered[name].elements and not offered[other].elements)
-        for other, theirs in settings.items()
+        for other, theirs in effects.items()
+        if other != NUMERAIRE
     )
 
 
-def _elements(variables: Iterator[Any]) -> frozenset[Element]:
+def _elements(variables: Iterable[Any]) -> frozenset[Element]:
     return frozenset((v.parent_component().local_name, v.index()) for v in variables)

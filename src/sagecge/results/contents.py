@@ -1,6 +1,7 @@
 """Which tables and charts report one result."""
 
 from functools import partial
+from inspect import isfunction
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
@@ -114,21 +115,25 @@ def _chart(values: pd.Series, title: str, unit: str, top: int | None, *, ranked:
 
 def _models_own(values: Comparison, name: str, frame: pd.DataFrame) -> Table:
     """A table that the model makes. The first line of its function's docstring is its title."""
-    maker: Any = values.about.reports[name]
-    while isinstance(maker, partial):
-        maker = maker.func
-    doc = "" if maker.__doc__ in (None, type(maker).__doc__) else maker.__doc__.strip().partition("\n")[0]
-    title, note = f"{doc.rstrip('.')} ({name})" if doc else name, ""
+    doc = _first_line(values.about.reports[name])
+    title = f"{doc.rstrip('.')} ({name})" if doc else name[:1].upper() + name[1:]
     if list(frame.columns) == ["base", "value", "pct"]:
         frame = digits.beside_benchmark(frame["base"], frame["value"])
-        note = _note(frame)
-    else:
+    elif digits.PERCENT not in frame:
         frame = frame.apply(digits.without_noise)
+    note = _note(frame) if digits.PERCENT in frame else ""
     if frame.index.names[0] == "variable":
         meanings = {known: values.levels.doc(known) for known in values.levels.names}
         frame["Meaning"] = _once(frame.index.get_level_values(0).map(meanings.get))
-    percent = True if "percent change" in doc.lower() else (digits.PERCENT,)
+    percent = [digits.PERCENT] if digits.PERCENT in frame else "percent change" in doc.lower()
     return Table(title, frame, note, percent, sheet=name, reach="page" if len(frame) <= 100 else "workbook")
+
+
+def _first_line(maker: Any) -> str:
+    """Of a function's docstring. One that a `partial` passes to another says more than that other."""
+    if isinstance(maker, partial):
+        return next(filter(None, map(_first_line, (*maker.args, maker.func))), "")
+    return (maker.__doc__ or "").strip().partition("\n")[0] if isfunction(maker) else ""
 
 
 def _variables(values: Comparison, reach: str) -> Table:

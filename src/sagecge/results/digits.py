@@ -65,9 +65,9 @@ def decimals(column: pd.Series, *, percent: bool = False, digits: int = 5) -> li
         return [3 if percent else 0] * len(column)
     if percent:
         return [2 if sizes.max() >= 100 else int(np.clip(_places(sizes.max(), 2), 3, 6))] * len(column)
-    shared = min(_places(np.median(sizes[seen]), digits), 6)
+    shared = min(_places(np.median(sizes[seen]), digits), _places(sizes.max(), digits + 1), 6)
     own = _places(np.where(seen, sizes, sizes.max()), digits - 1)
-    return np.where(own >= shared + digits - 2, own.clip(max=9), shared).tolist()
+    return np.where(own >= shared + 2, own.clip(max=9), shared).tolist()
 
 
 def written(value: Any, places: int, *, signed: bool = False) -> str:

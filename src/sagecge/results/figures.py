@@ -76,7 +76,7 @@ def figure_of(chart: Chart, labels: Mapping[str, str], footer: Sequence[str] | N
         left = MARGIN + (max(map(_width, rows)) + 0.1 if rows else 0.65)
         title = [] if footer is None else textwrap.wrap(printable(chart.title), 76)
         small = [
-            part for line in (chart.note, *(footer or ())) for part in textwrap.wrap(printable(line), 142)
+            part for line in (chart.note, *(footer or ())) for part in textwrap.wrap(printable(line), 150)
         ]
         keys = [shortened(name, 100) for name in columns] if chart.kind in marks.WITH_LEGEND else []
         keys += ["Total"] * (chart.kind == "stacked")
@@ -84,14 +84,14 @@ def figure_of(chart: Chart, labels: Mapping[str, str], footer: Sequence[str] | N
 
         heads = [shortened(name, 28) for name in columns] if chart.kind == "grid" else []
         above = MARGIN + 0.26 * len(title) + 0.2 * -(-len(keys) // across) + 0.1
-        above += 0.87 * max(map(_width, heads), default=0)
+        above += max(map(_width, heads), default=0)
         below = MARGIN + 0.135 * len(small) + (0.75 if heads else 0.55)
         body = marks.height(chart, tall=any("\n" in name for name in rows))
         height = above + body + below
 
         figure = Picture(figsize=(WIDTH, height), facecolor="white")
         FigureCanvasAgg(figure)
-        right = MARGIN + max(0.2, 0.5 * _width(heads[-1]) if heads else 0)
+        right = MARGIN + 0.2
         axes = figure.add_axes((left / WIDTH, below / height, 1 - (left + right) / WIDTH, body / height))
         handles = marks.draw(axes, chart, rows, heads)
 
@@ -138,7 +138,9 @@ def _styled() -> Iterator[None]:
 
 def _two_lines(name: str) -> str:
     lines = textwrap.wrap(printable(name), NAME)
-    return "\n".join(lines if len(lines) <= 2 else [lines[0], "…" + " ".join(lines[1:])[1 - NAME :]])
+    if len(lines) > 2:  # long names often differ only at the end
+        lines[1:] = ["… " + printable(name)[1 - NAME :].split(" ", 1)[-1]]
+    return "\n".join(lines)
 
 
 def _width(text: str) -> float:

@@ -53,14 +53,15 @@ def draw(axes: Any, chart: Chart, rows: Sequence[str], heads: Sequence[str]) -> 
 def _bars(axes: Any, frame: pd.DataFrame) -> list[Any]:
     values = frame.to_numpy()[:, 0]
     axes.barh(range(len(values)), values, 0.72, color=np.where(values < 0, FALL, RISE))
-    _figures(axes, values, values, np.arange(len(values)), size=8)
+    _label(axes, _written(values), values, values, np.arange(len(values)), size=8)
     return []
 
 
 def _compared(axes: Any, frame: pd.DataFrame) -> list[Any]:
     values, step = frame.to_numpy(), 0.8 / frame.shape[1]
     places = np.arange(len(frame))[:, None] - 0.4 + step * (np.arange(frame.shape[1]) + 0.5)
-    _figures(axes, values.ravel(), values.ravel(), places.ravel(), size=7)
+    flat = values.ravel()
+    _label(axes, _written(flat), flat, flat, places.ravel(), size=7)
     return [
         axes.barh(places[:, k], values[:, k], step * 0.92, color=COLOURS[k]) for k in range(frame.shape[1])
     ]
@@ -73,7 +74,15 @@ def _stacked(axes: Any, frame: pd.DataFrame) -> list[Any]:
         handles.append(axes.barh(places, part, 0.68, np.where(part < 0, left, right), color=colour))
         right, left = right + part.clip(min=0), left + part.clip(max=0)
     totals = parts.sum(axis=1)
-    _figures(axes, totals, np.where(totals < 0, left, right), places, size=8, reach=[*left, *right])
+    _label(
+        axes,
+        _written(totals),
+        totals,
+        np.where(totals < 0, left, right),
+        places,
+        size=8,
+        reach=[*left, *right],
+    )
     return [*handles, *axes.plot(totals, places, "D", color=INK, markeredgecolor="white", zorder=3)]
 
 
@@ -83,27 +92,31 @@ def _intervals(axes: Any, frame: pd.DataFrame) -> list[Any]:
     colours = np.where(unsure, QUIET, np.where(mean < 0, FALL, RISE))
     axes.hlines(places, low, high, colours, linewidth=3, alpha=0.55)
     axes.scatter(mean, places, 26, np.where(unsure, "#ffffff", colours), edgecolors=colours, zorder=3)
-    _figures(
-        axes, mean, np.where(mean < 0, np.fmin(low, mean), np.fmax(high, mean)), places, 8, [*low, *high]
-    )
+    lows, highs = np.reshape(_written(np.array([*low, *high])), (2, -1))
+    texts = [a if a == b else f"{a} to {b}" for a, b in zip(lows, highs, strict=True)]
+    ends = np.where(mean < 0, np.fmin(low, mean), np.fmax(high, mean))
+    _label(axes, texts, mean, ends, places, 7.5, reach=[*low, *high])
     return []
 
 
-def _figures(
-    axes: Any, values: Any, ends: Any, places: Any, size: float, reach: Sequence[float] = ()
-) -> None:
-    """Write each value at the end of its bar, and make room for it."""
+def _written(values: np.ndarray) -> list[str]:
     decimals = digits.decimals(pd.Series(values), percent=True)[0]
     if np.nanmax(abs(values), initial=0) >= 1000:
         decimals = 0
-    texts = [digits.written(value, decimals, signed=True).replace("-", "−") for value in values]
+    return [digits.written(value, decimals, signed=True).replace("-", "−") for value in values]
+
+
+def _label(
+    axes: Any, texts: list[str], values: Any, ends: Any, places: Any, size: float, reach: Sequence[float] = ()
+) -> None:
+    """Write each text beyond the end of its bar, and make room for it."""
     for text, value, end, place in zip(texts, values, np.nan_to_num(ends), places, strict=True):
-        offset, side = (-4, "right") if value < 0 else (4, "left")
+        offset, side = (-5, "right") if value < 0 else (5, "left")
         options = {"textcoords": "offset points", "ha": side, "va": "center", "size": size, "color": QUIET}
         axes.annotate(text, (end, place), (offset, 0), **options)
     low, high = np.nanmin([0, *ends, *reach]), np.nanmax([0, *ends, *reach])
     inches = axes.get_position().width * axes.figure.get_figwidth()
-    share = min((0.075 * max(map(len, texts)) + 0.1) / inches, 0.3)
+    share = min((0.009 * size * max(map(len, texts)) + 0.1) / inches, 0.33)
     sides = np.where([(values < 0).any(), not (values < 0).all()], share, 0.02)
     whole = (high - low or 1) / (1 - sides.sum())
     axes.set_xlim(low - sides[0] * whole, low + (1 - sides[0]) * whole)
@@ -132,8 +145,8 @@ def _grid(axes: Any, chart: Chart, heads: Sequence[str]) -> list[Any]:
     for row, column in np.argwhere(np.ma.getmaskarray(values)):
         axes.text(column, row, "·", ha="center", va="center", color=QUIET)
     axes.xaxis.tick_top()
-    turned = {"rotation": 60, "ha": "left", "rotation_mode": "anchor", "size": 8 if len(heads) < 30 else 7}
-    axes.set_xticks(range(len(heads)), heads, color=INK, parse_math=False, **turned)
+    size = 8.5 if len(heads) < 30 else 7
+    axes.set_xticks(range(len(heads)), heads, color=INK, parse_math=False, rotation=90, size=size)
     inch = 1 / (axes.get_position().height * axes.figure.get_figheight())
     strip = axes.inset_axes((0.15, -0.25 * inch, 0.7, 0.11 * inch))
     bar = axes.figure.colorbar(

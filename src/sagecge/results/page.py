@@ -15,7 +15,7 @@ from sagecge.results.report import Report, Table
 
 ROWS = 200  # of one table on the page
 NOTEBOOK_ROWS = 30
-OPEN_ROWS = 15  # a longer table under a chart is folded away
+OPEN_ROWS = 15  # a longer table is folded away under its chart; one twice as long is, even with no chart
 SETUP = ("Data", "Shocks", "Closure", "Numeraire", "Limits")  # what a reader needs before the results
 
 
@@ -65,7 +65,7 @@ def _view(whole: Table, labels: Mapping[str, str], limit: int) -> dict[str, Any]
         "stubs": [heading(level.name).capitalize() for level in index],
         "heads": list(zip(map(heading, table.frame.columns), numeric, strict=True)),
         "rows": list(zip(zip(*stubs, strict=True), zip(*columns, strict=True), strict=False)),
-        "folded": table.chart is not None and len(table.frame) > OPEN_ROWS,
+        "folded": len(table.frame) > (OPEN_ROWS if table.chart else 2 * OPEN_ROWS),
     }
 
 

@@ -76,8 +76,8 @@ class Provenance:
             meaning = group["meaning"].iloc[0]
             aside = f" ({meaning[0].lower() + meaning[1:]})" if explain and meaning else ""
             if len(group) > FEW:
-                count = f"{'all' if len(group) == group['of'].iloc[0] else 'for'} {len(group)} elements"
-                lines.append(f"{name}, {count}, {_alike(group['base'], group['value'])}{aside}")
+                count = f"{'all ' * (len(group) == int(group['of'].iloc[0]))}{len(group):,} elements"
+                lines.append(f"{name} {_alike(group['base'], group['value'])} for {count}{aside}")
                 continue
             for key, base, value in zip(group["key"], group["base"], group["value"], strict=True):
                 long = self.labels.get(key) if explain else None
@@ -109,14 +109,12 @@ class Provenance:
         ]
 
     def _elasticity_lines(self) -> list[str]:
-        lines: dict[str, list[str]] = {"Given": [], "Partly default": [], "Default": []}
+        sources: dict[str, list[str]] = {}
         for name, group in self.elasticities.groupby("name", sort=False):
-            told, defaults = f"{name} {_span(group['value'])}", int(group["default"].sum())
-            if 0 < defaults < len(group):
-                lines["Partly default"].append(f"{told} (default for {defaults:,} of {len(group):,})")
-            else:
-                lines["Default" if defaults else "Given"].append(told)
-        return [f"{source}: {', '.join(found)}" for source, found in lines.items() if found]
+            defaults, size = int(group["default"].sum()), len(group)
+            source = {0: "given", size: "default"}.get(defaults, f"default for {defaults} of {size}")
+            sources.setdefault(source, []).append(f"{name} {_span(group['value'])}")
+        return [f"{', '.join(told)} ({'all ' * (len(told) > 1)}{source})" for source, told in sources.items()]
 
 
 def merged(facts: Mapping[str, dict[str, list[str]]]) -> dict[str, list[tuple[str, list[str]]]]:
