@@ -87,7 +87,8 @@ def _kinds(sam: "Sam") -> list[str]:
         lines += textwrap.wrap(
             names, 110, initial_indent=start, subsequent_indent=" " * len(start), break_on_hyphens=False
         )
-    if empty := [account for account in sam.accounts() if account not in set(sam._active())]:
+    active = set(sam._active())
+    if empty := [account for account in sam.accounts() if account not in active]:
         lines.append(f"  With no flows: {listing(empty)}")
     return [*lines, ""]
 

@@ -38,7 +38,7 @@ def balance(
     """
     if not totals and not cells and is_balanced(values):
         return values
-    from scipy.sparse import csr_array
+    from scipy.sparse import csr_array, eye_array
 
     table, free = values.copy(), values != 0
     for cell, value in cells.items():
@@ -52,7 +52,7 @@ def balance(
     )
     # Constraint k is account k's balance if k < n, and else the total of a held row.
     subject = np.array([*range(n), *held])
-    matrix = receipts[subject] - csr_array(np.eye(len(subject), n)) @ payments
+    matrix = receipts[subject] - eye_array(len(subject), n) @ payments
     wanted = [values[k].sum() if total is None else total for k, total in totals.items()]
 
     best, least = table, np.inf
@@ -87,21 +87,19 @@ def balance(
         advice = "Hold fewer totals or cells." if totals or cells else "Check these accounts' flows."
         raise DataError(
             "No balanced SAM keeps these signs, zeros and held values. The conflict is at: "
-            f"{listing(dict.fromkeys(labels[k] for k in worst))}. {advice}"
+            f"{listing(dict.fromkeys(labels[k] for k in worst.tolist()))}. {advice}"
         )
     return best
 
 
 def _refuse_stranded(values: np.ndarray, labels: Sequence[str]) -> None:
-    if (lost := stranded(values)).any():
-        ends = np.flatnonzero((lost.any(0) | lost.any(1)) & ~((values != 0) & ~lost).any(1))
-        flows = listing((f"({labels[i]}, {labels[j]})" for i, j in np.argwhere(lost)), 6)
-        accounts = (
-            f" These accounts only receive, or only pay: {listing(labels[k] for k in ends)}."
-            if len(ends)
-            else ""
-        )
-        raise DataError(
-            f"The SAM cannot be balanced with its signs and zeros: the money in the cells {flows} never comes back."
-            f"{accounts} Add the missing flows, or clear those cells."
-        )
+    lost = stranded(values)
+    if not lost.any():
+        return
+    flows = listing((f"({labels[i]}, {labels[j]})" for i, j in np.argwhere(lost)), 6)
+    ends = listing(np.array(labels)[values.any(0) != values.any(1)])
+    raise DataError(
+        f"The SAM cannot be balanced with its signs and zeros: the money in {flows} never comes back. "
+        + (f"These accounts only receive, or only pay: {ends}. " if ends else "")
+        + "Add the missing flows, or clear those cells."
+    )

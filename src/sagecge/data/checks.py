@@ -3,7 +3,8 @@
 import numpy as np
 
 from sagecge.data import rounding
-from sagecge.data.kinds import KINDS, UNKNOWN, factor_types, looks_transposed, suggested_roles
+from sagecge.data.inference import looks_transposed, suggested_roles
+from sagecge.data.kinds import KINDS, UNKNOWN, factor_types
 from sagecge.data.sam import Sam
 from sagecge.errors import DataError, listing
 
@@ -17,7 +18,8 @@ def refuse_transposed(sam: Sam) -> None:
         payee, payer = (sam._labels[k] for k in cell)
         raise DataError(
             f"{sam._place()} looks transposed: in {sam._cell(*cell)}, {payer} pays "
-            f"{payee}, and such flows run the other way. Transpose it, so that each row receives from each column."
+            f"{payee}, and such flows run the other way. Transpose it, so that each row receives from each "
+            "column."
         )
 
 
@@ -37,7 +39,8 @@ def refuse_negative_factors(sam: Sam, *, losses: bool) -> None:
         cells = "; ".join(f"{sam._cell(i, j)} is {sam._values[i, j]:g}" for i, j in np.argwhere(refused)[:6])
         more = f"; and {refused.sum() - 6} more" if refused.sum() > 6 else ""
         raise DataError(
-            f"{sam._place()} has a negative factor payment: {cells}{more}. No factor can be used in a negative "
+            f"{sam._place()} has a negative factor payment: {cells}{more}. No factor can be used in a "
+            "negative "
             "amount. Correct the cell, record the loss as a subsidy, or aggregate the activity with another."
         )
 
@@ -48,7 +51,8 @@ def operating_losses(sam: Sam) -> list[str]:
         return []
     activities = listing(np.array(sam._labels)[negative.any(0)])
     return [
-        f"Took the negative factor payments of {activities} as operating losses: they enter no production function."
+        f"Took the negative factor payments of {activities} as operating losses: they enter no production "
+        "function."
     ]
 
 
@@ -129,7 +133,8 @@ def assumptions(sam: Sam) -> list[str]:
     """A line for each kind of tax that was given to an account because of who pays it."""
     kinds, payers = sam.kinds, {"sales_tax": "commodities", "production_tax": "producers"}
     return [
-        f"Took {listing(accounts, 20)} as {kind.replace('_', ' ')}, since {payers.get(kind, 'incomes')} pay it. "
+        f"Took {listing(accounts, 20)} as {kind.replace('_', ' ')}, since {payers.get(kind, 'incomes')} pay "
+        "it. "
         "Give kinds= if that is wrong."
         for kind in KINDS
         if (accounts := [account for account in sam._assumed if kinds[account] == kind])

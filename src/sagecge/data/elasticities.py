@@ -107,7 +107,7 @@ def entries_of(given: Any, account: Callable[[Any], str] = label) -> dict[str, E
         given = {name: column.dropna() for name, column in given.items()}
     if not isinstance(given, Mapping | pd.Series):
         raise DataError(
-            f'elasticities must be a mapping such as {{"armington": 2}} or a workbook, not {type(given).__name__}.'
+            f"elasticities is a {type(given).__name__}. Give a workbook, or a dict like {{'cet': 2}}."
         )
 
     def spelt(part: Any) -> str:

@@ -89,7 +89,8 @@ def read(path: PathLike, accounts: Collection[str]) -> dict[str, Entries]:
         _values(grid, cells, None, found)
         if any(fold(label(cell)) == "prodelas2" for row in grid.rows[:_TOP] for cell in row):
             notice(
-                f"Did not use PRODELAS2 in {grid}. To use it at the top of production, head its column 'output'."
+                f"Did not use PRODELAS2 in {grid}. To use it at the top of production, head its column "
+                "'output'."
             )
     if not recognised:
         raise DataError(
@@ -121,38 +122,38 @@ def _listed(grid: Grid) -> list[_Cell] | None:
 
 
 def _tabled(grid: Grid, aliases: Mapping[str, str]) -> list[_Cell] | None:
-    """A table: accounts down the side, and a column for each elasticity, or for one such as income[rural]."""
-    for header, row in enumerate(grid.rows[:_TOP]):
-        split = [re.fullmatch(r"([^[]*)(?:\[(.*)\])?", label(cell)) or ("", "", "") for cell in row]
-        names = [aliases.get(_heading(parts[1]), _heading(parts[1])) for parts in split]
-        if not any(name in NAMES for name in names[1:]):
-            continue
-        numbers = Numbers(grid)
-        text, numeric = numbers.text[header + 1 :].sum(0), numbers.numeric[header + 1 :].sum(0)
-        foreign = any(_heading(cell) in aliases for cell in row)
-        cells, side = [], None
-        for c, name in enumerate(names):
-            if name not in NAMES and text[c] > numeric[c]:
-                # A description follows its account; a second table follows a gap or other numbers.
-                side = c if side is None or name == "account" or (foreign and not text[c - 1]) else side
-            elif name in NAMES and side is None and c:
-                side = c - 1
-            if (
-                side is not None
-                and c > side
-                and name
-                and (name in NAMES or (numeric[c] > text[c] and not foreign))
-            ):
-                if name not in NAMES:
-                    raise DataError(
-                        f"{grid.where(header, c)}: there is no elasticity {name!r}. {suggest(name, NAMES)}"
-                    )
-                cells += _column(grid, name, split[c][2], header, side, c)
-        return cells
-    return None
+    """A table: accounts down the side, and a column for each elasticity or for one such as income[rural]."""
+    headings = [[_heading(label(cell).partition("[")[0]) for cell in row] for row in grid.rows[:_TOP]]
+    header = next((r for r, row in enumerate(headings) if not {*NAMES, *aliases}.isdisjoint(row[1:])), None)
+    if header is None:
+        return None
+    written, names = headings[header], [aliases.get(name, name) for name in headings[header]]
+    seconds = [label(cell).removesuffix("]").partition("[")[2] for cell in grid.rows[header]]
+    numbers = Numbers(grid)
+    worded = numbers.text[header + 1 :].sum(0) > numbers.numeric[header + 1 :].sum(0)
+    foreign = names != written  # IFPRI's sheet has several tables side by side, and workings
+    cells: list[_Cell] = []
+    side = names.index("account") if "account" in names else None
+    for c, name in enumerate(names):
+        if name in NAMES and c:
+            side = c - 1 if side is None else side
+            cells += _column(grid, name, seconds[c], header, side, c)
+        elif worded[c] and (side is None or (foreign and not worded[c - 1])):
+            side = c
+        elif (
+            name
+            and side is not None
+            and c > side
+            and not (worded[c] or foreign)
+            and numbers.numeric[header + 1 :, c].any()
+        ):
+            raise DataError(
+                f"{grid.where(header, c)}: there is no elasticity {name!r}. {suggest(name, NAMES)}"
+            )
+    return cells
 
 
-def _column(grid: Grid, name: str, second: str | None, header: int, side: int, c: int) -> Iterator[_Cell]:
+def _column(grid: Grid, name: str, second: str, header: int, side: int, c: int) -> Iterator[_Cell]:
     for r in range(header + 1, len(grid.rows)):
         if label(grid.rows[r][c]):
             if not (account := label(grid.rows[r][side])):

@@ -57,12 +57,12 @@ _PLACE = re.compile(rb"""\br=["']([A-Z]*)(\d+)""")
 _VALUE = re.compile(rb"<(?:\w+:)?(?:v|t)\b[^>/]*>([^<]+)")
 _FORMULA = re.compile(rb"[<:]f[ >/]")
 _ERROR = re.compile(rb"""t=["']e["']""")
-_FAR_ROW = re.compile(rb"""row [^>]*?\br=["']\d{4}""")
+_FAR = re.compile(rb"""r=["'](\d{4}|[A-Z]{3})""")
 
 
 def _survey_xlsx(xml: bytes, uncalculated: bool) -> Survey:
     survey = Survey()
-    if not (_FORMULA.search(xml) or _ERROR.search(xml) or _FAR_ROW.search(xml)):
+    if not (_FORMULA.search(xml) or _ERROR.search(xml) or _FAR.search(xml)):
         return survey
     results = {}
     for row, column, attributes, content in _filled_cells(xml):

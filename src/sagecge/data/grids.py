@@ -7,6 +7,8 @@ import struct
 import unicodedata
 import zipfile
 import zlib
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,7 +22,7 @@ from sagecge.errors import DataError, notice, suggest
 from sagecge.files import PathLike
 
 MAX_BYTES = 500_000_000  # of a text file, or of a workbook once unpacked
-MAX_CELLS = 30_000_000  # of a sheet, from A1 to its last row and column
+MAX_CELLS = 26_000_000  # of all sheets together, each from A1 to its last row and column
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u2060\ufeff]")
@@ -39,13 +41,17 @@ class Grid:
     rows: list[list[Any]]
     decimal_point: bool = False  # whether the format settles that 1.234 is not 1234
     note: str = ""  # any notice given in reading it
+    mirrored: bool = False  # whether `rows` has the sheet's columns from right to left
 
     def __str__(self) -> str:
         return f"{self.path.name}, sheet {self.name!r}" if self.name else self.path.name
 
+    def address(self, row: int, column: int) -> str:
+        return address(row, len(self.rows[0]) - 1 - column if self.mirrored else column)
+
     def where(self, row: int, column: int) -> str:
         """The file, sheet and cell, for a message. Rows and columns count from 0."""
-        return f"{self}, cell {address(row, column)}"
+        return f"{self}, cell {self.address(row, column)}"
 
 
 def address(row: int, column: int) -> str:
@@ -70,6 +76,19 @@ def fold(name: str) -> str:
     if code := re.fullmatch(r"\(?0*(\d+)(\)|\.0*)?", name):
         return code[1]
     return re.sub(r"(?<=\w)- (?=\w)", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def spelling(name: str) -> str:
+    """As `fold`, and blind to punctuation too: a header may have hhd-r1 as hhd_r1, or as Hhd R1."""
+    return re.sub(r"[-_. ]+", " ", fold(name)).strip() or name
+
+
+def spellings(rows: Iterable[str], columns: Iterable[str]) -> dict[str, str]:
+    """The key by which each name finds its partner. Names that both sides keep apart stay apart."""
+    down, across = set(rows), set(columns)
+    keys = {name: spelling(name) for name in down | across}
+    twins = Counter(keys[name] for name in down & across)
+    return {name: name if twins[key] > 1 else key for name, key in keys.items()}
 
 
 def read_grids(path: PathLike) -> list[Grid]:
@@ -123,13 +142,13 @@ def _read_text(file: Path) -> Grid:
         raise DataError(f"{file} is empty. Export it again.")
     if len(re.findall("[\x01-\x08\x0e-\x1a\ufffd]", text[:4000])) > 20 or re.match(r"\s*(<[?!h]|%PDF)", text):
         raise DataError(f"{file} is neither a workbook nor delimited text. {_SAVE_AGAIN}")
-    _limit_cells(file.name, 1, max(map(text.count, ",;\t\n")))
+    _limit_cells(file.name, max(map(text.count, ",;\t\n")))
     try:
         rows, separator = delimited.split(text)
     except csv.Error as error:
         raise DataError(f"Cannot read {file} as a table: {error}. {_SAVE_AGAIN}") from error
     width = max(map(len, rows), default=0)
-    _limit_cells(file.name, len(rows), width)
+    _limit_cells(file.name, len(rows) * width)
     grid = Grid(file, "", [row + [""] * (width - len(row)) for row in rows], decimal_point=separator == ",")
     if assumed:
         grid.note = notice(
@@ -147,8 +166,10 @@ def _read_workbook(file: Path, start: bytes) -> list[Grid]:
             with zipfile.ZipFile(file) as archive:
                 _limit_bytes(file, sum(part.file_size for part in archive.infolist()))
                 surveys = survey_zip(archive)
-        for name, survey in surveys.items():
-            _limit_cells(f"{file.name}, sheet {name!r}", survey.height, survey.width)
+        if cells := {name: survey.height * survey.width for name, survey in surveys.items()}:
+            _limit_cells(
+                f"{file.name}, with its sheet {max(cells, key=cells.__getitem__)!r},", sum(cells.values())
+            )
         with file.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
             if start == _OLE:
                 surveys = dict(zip(book.sheet_names, survey_xls(file), strict=False))
@@ -179,9 +200,9 @@ def _limit_bytes(file: Path, size: int) -> None:
         )
 
 
-def _limit_cells(place: str, height: int, width: int) -> None:
-    if height * width > MAX_CELLS:
+def _limit_cells(place: str, count: int) -> None:
+    if count > MAX_CELLS:
         raise DataError(
-            f"{place} spans {height * width:,} cells, and the limit is {MAX_CELLS:,}. "
+            f"{place} spans {count:,} cells, and the limit is {MAX_CELLS:,}. "
             "Delete whatever lies far from the table, or save the table alone in a new file."
         )

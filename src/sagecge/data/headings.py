@@ -1,14 +1,14 @@
 """Pairing the labels down the side of a sheet with those across its top."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
-from typing import Any
 
 import numpy as np
 
-from sagecge.data.grids import fold, label
+from sagecge.data.grids import label, spelling, spellings
 from sagecge.data.numerals import Numbers
 from sagecge.data.totals import is_total
 
@@ -33,6 +33,12 @@ class Side:
         level = self.level if level is None else level
         return (line, level) if self.noun == "row" else (level, line)
 
+    def address(self, line: int) -> str:
+        return self.numbers.grid.address(*self.place(line))
+
+    def where(self, line: int) -> str:
+        return self.numbers.grid.where(*self.place(line))
+
     def labels(self, level: int | None = None, *, spread: bool = False) -> dict[int, str]:
         """The label of each line. With `spread`, a label also covers the blanks after it, as if merged."""
         found, last = {}, ""
@@ -41,8 +47,13 @@ class Side:
             last = found[line] = label(self.numbers.grid.rows[r][c]) or (last if spread else "")
         return found
 
+    def names(self, groups: int) -> dict[int, str]:
+        """The labels, where an account that is a group by itself has its name in the group's place."""
+        own = self.labels()
+        return {line: own[line] or group for line, group in self.labels(groups).items()}
+
     def other_levels(self, lines: list[int], body: int) -> list[int]:
-        """Where these lines have further labels: groups, descriptions or codes. The numbers start at `body`."""
+        """Where these lines have groups, descriptions or codes, before the numbers start at `body`."""
         filled, text = (self.view(array)[lines] for array in (self.numbers.filled, self.numbers.text))
         before = [k for k in range(max(self.level - LEVELS, 0), self.level) if filled[:, k].sum() > 1]
         after = [k for k in range(self.level + 1, body) if text[:, k].sum() > filled[:, k].sum() / 2]
@@ -58,9 +69,8 @@ class Pairing:
     names: dict[int, str]  # of the rows
     group_level: int | None = None
 
-    @property
-    def shared(self) -> set[Key]:
-        return set(self.rows.values()) & set(self.columns.values())
+    def size(self) -> int:
+        return len(set(self.rows.values()))
 
 
 def find_corners(numbers: Numbers) -> list[tuple[int, int, bool]]:
@@ -68,7 +78,7 @@ def find_corners(numbers: Numbers) -> list[tuple[int, int, bool]]:
     corners = []
     for coded, mask in ((False, numbers.text), (True, _codes(numbers))):
         places: dict[str, tuple[set[int], set[int]]] = defaultdict(lambda: (set(), set()))
-        key = cache(lambda cell: fold(label(cell)))
+        key = cache(lambda cell: spelling(label(cell)))
         right: dict[tuple[str, int], int] = {}  # the rightmost place of a label in a row
         low: dict[tuple[str, int], int] = {}  # and its lowest in a column
         for r, c in np.argwhere(mask).tolist():
@@ -105,36 +115,38 @@ def _codes(numbers: Numbers) -> np.ndarray:
 
 
 def pair(rows: Side, columns: Side) -> Pairing:
-    """Pair the lines by name, and by group too if that pairs more of them."""
+    """Pair the lines by name, or in whichever way with the labels around them pairs more."""
+    plain = _pairing(rows, columns, rows.labels(), columns.labels())
+    if not plain.rows:
+        return plain
+    return max([plain, *_wrapped(rows, columns), *_grouped(rows, columns, plain)], key=Pairing.size)
+
+
+def _wrapped(rows: Side, columns: Side) -> Iterator[Pairing]:
+    """Headings too long for their column may run over two rows, as "House-" above "holds"."""
+    for top in (columns.level - 1, columns.level):
+        if 0 <= top < len(rows.numbers.filled) - 1 and rows.numbers.text[top : top + 2].any(1).all():
+            upper, lower = columns.labels(top), columns.labels(top + 1)
+            joined = {line: label(" ".join(dict.fromkeys((upper[line], lower[line])))) for line in upper}
+            yield _pairing(rows, columns, rows.labels(), joined)
+
+
+def _grouped(rows: Side, columns: Side, plain: Pairing) -> Iterator[Pairing]:
+    """Two-level labels, in which one name may recur under several groups."""
     down, across = rows.labels(), columns.labels()
-    best = _pairing(rows, columns, down, across)
-    shared = best.shared
-    if not shared:
-        return best
-    row_lines = [line for line, name in down.items() if ("", fold(name)) in shared] or list(best.rows)
-    column_lines = [line for line, name in across.items() if ("", fold(name)) in shared] or list(best.columns)
-    trials = []
-    row_levels = rows.other_levels(row_lines, column_lines[0])
-    for row_level, column_level in product(row_levels, columns.other_levels(column_lines, row_lines[0])):
-        # An account that is a group by itself may have its name in the group's place.
-        names = [
-            {line: own[line] or group for line, group in side.labels(level).items()}
-            for side, own, level in ((rows, down, row_level), (columns, across, column_level))
-        ]
-        groups = rows.labels(row_level, spread=True), columns.labels(column_level, spread=True)
-        if _are_groups([groups[0][line] for line in row_lines]):
-            trials.append((row_level, _pairing(rows, columns, names[0], names[1], groups)))
-    # Where only the rows have groups, columns in the same order take theirs.
-    if [fold(down[line]) for line in row_lines] == [fold(across[line]) for line in column_lines]:
-        for level in row_levels:
-            own = rows.labels(level, spread=True)
-            lent = {column: own[row] for row, column in zip(row_lines, column_lines, strict=True)}
-            if _are_groups(list(lent.values())):
-                trials.append((level, _pairing(rows, columns, down, across, (own, lent))))
-    for level, trial in trials:
-        if len(trial.shared) > len(best.shared):
-            best, trial.group_level = trial, level
-    return best
+    shared = {spelling(down[line]) for line in plain.rows}
+    row_lines, column_lines = ([k for k in side if spelling(side[k]) in shared] for side in (down, across))
+    in_step = [spelling(down[k]) for k in row_lines] == [spelling(across[k]) for k in column_lines]
+    for level in rows.other_levels(row_lines, column_lines[0]):
+        groups = rows.labels(level, spread=True)
+        if not _are_groups([groups[line] for line in row_lines]):
+            continue
+        for other in columns.other_levels(column_lines, row_lines[0]):
+            both = groups, columns.labels(other, spread=True)
+            yield _pairing(rows, columns, rows.names(level), columns.names(other), both, level)
+        if in_step:  # columns with no groups of their own take those of the rows
+            lent = {column: groups[row] for row, column in zip(row_lines, column_lines, strict=True)}
+            yield _pairing(rows, columns, down, across, (groups, lent), level)
 
 
 def _are_groups(labels: list[str]) -> bool:
@@ -148,25 +160,23 @@ def _pairing(
     down: dict[int, str],
     across: dict[int, str],
     groups: tuple[dict[int, str], dict[int, str]] = ({}, {}),
+    group_level: int | None = None,
 ) -> Pairing:
-    sides = [
-        {line: name for line, name in side.items() if name and not is_total(name)} for side in (down, across)
-    ]
-    # Names that differ only in case are different accounts if both sides have both.
-    twins = Counter(map(fold, set(sides[0].values()) & set(sides[1].values())))
-    folded = [
-        {line: name if twins[fold(name)] > 1 else fold(name) for line, name in side.items()} for side in sides
-    ]
-    repeated = {name for side in folded for name, count in Counter(side.values()).items() if count > 1}
+    sides = [{k: name for k, name in side.items() if name and not is_total(name)} for side in (down, across)]
+    spelt = spellings(sides[0].values(), sides[1].values())
+    recurring = {key for side in sides for key, n in Counter(map(spelt.get, side.values())).items() if n > 1}
     keys = [
-        {line: (fold(group.get(line, "")) if name in repeated else "", name) for line, name in side.items()}
-        for side, group in zip(folded, groups, strict=True)
+        {
+            k: (spelling(group.get(k, "")) if spelt[name] in recurring else "", spelt[name])
+            for k, name in side.items()
+        }
+        for side, group in zip(sides, groups, strict=True)
     ]
     shared = set(keys[0].values()) & set(keys[1].values())
-    return Pairing(_within(rows, keys[0], shared), _within(columns, keys[1], shared), down)
+    return Pairing(_within(keys[0], shared), _within(keys[1], shared), down, group_level)
 
 
-def _within(side: Side, keys: dict[int, Key], shared: set[Any]) -> dict[int, Key]:
+def _within(keys: dict[int, Key], shared: set[Key]) -> dict[int, Key]:
     """The lines of the table itself. Another table further on may use the same labels again."""
     firsts = {key: line for line, key in reversed(keys.items()) if key in shared}
     end = max(firsts.values(), default=-1)

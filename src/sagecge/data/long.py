@@ -1,14 +1,15 @@
 """A SAM in long form: one line for each flow, with its receiver, its payer and its value."""
 
 import re
-from collections import Counter
-from itertools import combinations
+from functools import lru_cache
+from itertools import combinations, product
+from typing import NamedTuple
 
 import numpy as np
 
 from sagecge.data import totals
 from sagecge.data.frames import limit_accounts
-from sagecge.data.grids import address, fold, label
+from sagecge.data.grids import Grid, address, label, spelling, spellings
 from sagecge.data.names import words
 from sagecge.data.numerals import Numbers
 from sagecge.data.square import Found, balances
@@ -18,78 +19,74 @@ _RECEIVER = re.compile(
     r"\b(rows?|to|receiv\w+|recipients?|payee|destination|incomes?|filas?|lignes?|baris)\b|^[ri]$"
 )
 _PAYER = re.compile(
-    r"\b(cols?|columns?|from|pay(er|ing|ments?)|spend\w+|source|origin|expenditures?|columnas?|colonnes?|kolom)\b|^[cj]$"
+    r"\b(cols?|columns?|from|pay(er|ing|ments?)|spend\w+|source|origin|expenditures?|columnas?|colonnes?"
+    r"|kolom)\b|^[cj]$"
 )
 _VALUE = re.compile(r"\b(val(ue|or|eur)?s?|amounts?|flows?|nilai|montant|monto)\b")
 _WIDEST = 12  # columns
 
 
+class _Flow(NamedTuple):
+    line: int
+    receiver: str
+    payer: str
+
+
 def find_long(numbers: Numbers) -> Found | None:
     """The table, if the sheet is a list of flows."""
     grid, used = numbers.grid, np.flatnonzero(numbers.filled.sum(0) > 1).tolist()
-    if not 3 <= len(used) <= _WIDEST:
-        return None
     counts = numbers.filled[:, used].sum(1)
-    lines = np.flatnonzero((counts >= 2) & (numbers.numeric | numbers.faulty)[:, used].any(1))
-    lines = lines[np.argmax(counts[lines] >= 3) :] if len(lines) else lines  # past any notes
-    if len(lines) < 3:
+    lines = np.flatnonzero((counts >= 3) & numbers.valued[:, used].any(1))
+    if len(used) > _WIDEST or len(lines) < 3:
         return None
-    above = np.flatnonzero(counts[: lines[0]] >= 3)
-    header = int(above[-1]) if len(above) else None
+    header = max(np.flatnonzero(counts[: lines[0]] >= 3), default=None)
     headings = {c: "" if header is None else words(label(grid.rows[header][c])) for c in used}
+    text = lru_cache(None, typed=True)(label)
     cells = {
-        c: [label(grid.rows[r][c]) for r in lines]
-        for c in used
-        if _holds_labels(numbers, lines, c, headings[c], used)
+        c: [text(grid.rows[r][c]) for r in lines] for c in used if _has_labels(numbers, lines, c, headings)
     }
     pairs = _label_columns(cells, headings)
-    if not pairs:
-        return None
-    taken = [c for columns in pairs for c in columns]
-    valued = [
-        c for c in used if c not in taken and numbers.numeric[lines, c].sum() > numbers.text[lines, c].sum()
-    ]
-    valued = [c for c in valued if _VALUE.search(headings[c])] or [
-        c for c in valued if c > min(taken) and len({grid.rows[r][c] for r in lines}) > 1
-    ]
+    valued = _value_columns(numbers, lines, headings, [c for pair in pairs for c in pair]) if pairs else []
     if not valued:
         return None
 
-    start = lines[0] if header is None else header + 1
-    rows = [r for r in range(start, len(counts)) if numbers.filled[r, valued[0]]]
-    if len(pairs) > 1:  # groups are needed only if a name recurs under several
-        named = {
-            (fold(group), fold(name))
-            for side in (0, 1)
-            for group, name in zip(cells[pairs[0][side]], cells[pairs[1][side]], strict=True)
-        }
-        pairs = pairs if len(named) > len({name for _, name in named}) else pairs[1:]
-    ends = [
-        [".".join(filter(None, (label(grid.rows[r][p[side]]) for p in pairs))) for r in rows]
-        for side in (0, 1)
-    ]
-    flows = [flow for flow in zip(rows, *ends, strict=True) if not any(map(totals.is_total, flow[1:]))]
-    if not flows:
+    flows = []
+    for r in range(lines[0] if header is None else header + 1, len(counts)):
+        ends = [".".join(filter(None, (text(grid.rows[r][pair[side]]) for pair in pairs))) for side in (0, 1)]
+        # A line with neither a value nor any account is a note, or gives the units.
+        if numbers.filled[r, valued[0]] and (any(ends) or numbers.point[r, valued[0]] > 0):
+            flows.append(_Flow(r, *ends))
+    sums = {name for name in {name for flow in flows for name in flow[1:]} if totals.is_total(name)}
+    if not (flows := [flow for flow in flows if sums.isdisjoint(flow[1:])]):
         return None
     found = _tabulate(numbers, flows, valued[0])
     if len(valued) > 1:
         names = listing(repr(headings[c] or address(0, c)[:-1]) for c in valued)
-        found.error = DataError(
-            f"{grid} has several columns of values: {names}. Head just one of them 'value'."
-        )
+        found.error = DataError(f"{grid} has several columns of values: {names}. Head just one 'value'.")
     return found
 
 
-def _holds_labels(numbers: Numbers, lines: np.ndarray, c: int, heading: str, used: list[int]) -> bool:
-    """Numeric codes count as labels only under a heading that says so, or as the first two of three columns."""
-    if numbers.text[lines, c].mean() > 0.5 or (len(used) == 3 and c != used[-1]):
+def _has_labels(numbers: Numbers, lines: np.ndarray, c: int, headings: dict[int, str]) -> bool:
+    """Numeric codes count as labels under a heading that says so, or in the first two of three columns."""
+    if numbers.text[lines, c].mean() > 0.5 or (len(headings) == 3 and c != max(headings)):
         return True
-    return bool(_RECEIVER.search(heading) or _PAYER.search(heading)) and not _VALUE.search(heading)
+    return bool(_RECEIVER.search(headings[c]) or _PAYER.search(headings[c])) and not _VALUE.search(
+        headings[c]
+    )
+
+
+def _value_columns(
+    numbers: Numbers, lines: np.ndarray, headings: dict[int, str], labels: list[int]
+) -> list[int]:
+    """The column headed as values; else those after the labels whose numbers vary, as a year's do not."""
+    numeric = [c for c in headings if c not in labels and numbers.valued[lines, c].mean() > 0.5]
+    varying = [c for c in numeric if c > min(labels) and len({numbers.grid.rows[r][c] for r in lines}) > 1]
+    return [c for c in numeric if _VALUE.search(headings[c])] or varying
 
 
 def _label_columns(cells: dict[int, list[str]], headings: dict[int, str]) -> list[tuple[int, int]]:
     """The columns of receivers and of payers: one pair, or a pair of groups and a pair of names."""
-    names = {c: {fold(name) for name in set(column)} for c, column in cells.items()}
+    names = {c: {spelling(name) for name in set(column)} for c, column in cells.items()}
     pairs = []
     for a, b in combinations(cells, 2):
         alike = len(names[a] & names[b]) > max(len(names[a] | names[b]) / 2, 1)
@@ -100,51 +97,34 @@ def _label_columns(cells: dict[int, list[str]], headings: dict[int, str]) -> lis
     # Codes come before descriptions, and a pair with fewer names is one of groups.
     pairs.sort(key=lambda p: (-len(names[p[0]]), sum(map(len, names[p[0]]))))
     if len(pairs) > 1:
-        first, second = pairs[:2]
-        if len(set(zip(cells[first[0]], cells[second[0]], strict=True))) > len(names[first[0]]):
+        inner, outer = (cells[pair[0]] + cells[pair[1]] for pair in pairs[:2])
+        if len(set(zip(inner, outer, strict=True))) > len(set(inner)):  # a name recurs under several groups
             return sorted(pairs[:2], key=min)
     return pairs[:1]
 
 
-def _tabulate(numbers: Numbers, flows: list[tuple[int, str, str]], column: int) -> Found:
-    grid = numbers.grid
+def _tabulate(numbers: Numbers, flows: list[_Flow], column: int) -> Found:
     lines, receivers, payers = (list(part) for part in zip(*flows, strict=True))
-    twins = Counter(map(fold, set(receivers) & set(payers)))
-    keys = {
-        name: name if twins[fold(name)] > 1 else fold(name)
-        for name in dict.fromkeys(receivers + payers)
-        if name
-    }
-    spelling = {key: name for name, key in reversed(keys.items())}
-    labels = list(dict.fromkeys(spelling[key] for key in keys.values()))
-    limit_accounts(len(labels), grid)
-    position = {name: k for k, name in enumerate(labels)}
-    at = tuple(
-        np.array([position[spelling[keys[name]]] if name else 0 for name in side])
-        for side in (receivers, payers)
-    )
+    keys = spellings(receivers, payers)
+    labels: dict[str, str] = {}  # by key, as first spelt among the receivers
+    for name in dict.fromkeys(receivers + payers):
+        labels.setdefault(keys[name], name)
+    limit_accounts(len(labels), numbers.grid)
+    position = {key: k for k, key in enumerate(labels)}
+    at = tuple([position[keys[name]] for name in side] for side in (receivers, payers))
 
-    def square(values: np.ndarray) -> np.ndarray:
-        table = np.zeros((len(labels), len(labels)), values.dtype)
+    def square(values: np.ndarray, blank: float = 0) -> np.ndarray:
+        table = np.full((len(labels), len(labels)), blank, values.dtype)
         table[at] = values.ravel()
         return table
 
-    values, sheet_rows = square(numbers.rough(lines, [column])), square(np.array(lines, np.int32) + 1) - 1
-    kept = totals.find_accounts(values, labels)
+    names, values = list(labels.values()), square(numbers.rough(lines, [column]))
+    kept = totals.find_accounts(values, names)
     block = np.ix_(kept, kept)
-    found = Found(grid, [labels[k] for k in kept], values[block], (sheet_rows[block], np.array([[column]])))
+    places = square(np.array(lines, np.int32), -1)[block], np.array([[column]])
+    found = Found(numbers.grid, [names[k] for k in kept], values[block], places)
     try:
-        seen: dict[tuple[int, int], int] = {}
-        for (line, receiver, payer), cell in zip(flows, zip(*at, strict=True), strict=True):
-            if not receiver or not payer:
-                raise DataError(
-                    f"{grid.where(line, column)} lacks a receiver or a payer. Name both, or delete the line."
-                )
-            if seen.setdefault(cell, line) != line:
-                raise DataError(
-                    f"{grid.where(line, column)} (row {receiver}, column {payer}) is a duplicate of the flow in "
-                    f"{address(seen[cell], column)}. Add them together, or delete one."
-                )
+        _refuse_repeats(numbers.grid, flows, keys, column)
         exact = numbers.exact(
             lines,
             [column],
@@ -158,18 +138,29 @@ def _tabulate(numbers: Numbers, flows: list[tuple[int, str, str]], column: int) 
     return found
 
 
+def _refuse_repeats(grid: Grid, flows: list[_Flow], keys: dict[str, str], column: int) -> None:
+    seen: dict[tuple[str, str], int] = {}
+    for line, receiver, payer in flows:
+        if not receiver or not payer:
+            raise DataError(
+                f"{grid.where(line, column)} lacks a receiver or a payer. Name both, or delete it."
+            )
+        if (first := seen.setdefault((keys[receiver], keys[payer]), line)) != line:
+            raise DataError(
+                f"{grid.where(line, column)} (row {receiver}, column {payer}) is a duplicate of the flow in "
+                f"{address(first, column)}. Add them together, or delete one."
+            )
+
+
 def _refuse_misspelling(found: Found) -> None:
     """One name that only receives, and another that only pays as much, are one account spelt two ways."""
     values, (lines, column) = found.values, found.places
     receives, pays = values.any(1), values.any(0)
-    for i in np.flatnonzero(receives & ~pays):
-        for j in np.flatnonzero(pays & ~receives):
-            total = values[i].sum()
-            if (
-                abs(total - values[:, j].sum()) <= 1e-3 * abs(total)
-                and abs(total) > 5 * abs(values[values != 0]).min()
-            ):
-                raise DataError(
-                    f"{found.grid.where(lines[i].max(), column.item())}: {found.labels[i]!r} is only a row, and "
-                    f"{found.labels[j]!r} only a column. If they are one account, spell it alike in both places."
-                )
+    for i, j in product(np.flatnonzero(receives & ~pays), np.flatnonzero(pays & ~receives)):
+        total = values[i].sum()
+        beyond_rounding = abs(total) > 5 * abs(values[values != 0]).min()
+        if beyond_rounding and abs(total - values[:, j].sum()) <= 1e-3 * abs(total):
+            raise DataError(
+                f"{found.grid.where(lines[i].max(), column.item())}: {found.labels[i]!r} is only a row, and "
+                f"{found.labels[j]!r} only a column. If they are one account, spell it alike in both places."
+            )

@@ -6,6 +6,7 @@ Portuguese and Indonesian.
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 
@@ -26,23 +27,31 @@ def _any(*, word: str = "", start: str = "", whole: str = "") -> re.Pattern[str]
 # The group that a name stands under, as in "Activities - Maize" or "J.agr".
 _GROUPS = {
     "activity": "(production )?activit(y|ies|es?)|actividad(es)?|atividades?|industr(y|ies)|branches|act|j",
-    "commodity": "commodit(y|ies)|produ(cts?|its?|c?tos?)|goods( and services)?|bienes|komoditas|komoditi|com|i|x",
+    "commodity": "commodit(y|ies)|produ(cts?|its?|c?tos?)|goods( and services)?|bienes|komoditas|komoditi"
+    "|com|i|x",
     "sector": "(production )?sectors?|sektor( produksi)?",
-    "factor": "(production |primary )?factors?( of production)?|facteurs?|factores|faktor( produksi)?|fac|l|k",
+    "household": "households?|menages|hogares|rumah tangga",
+    "factor": "(production |primary )?factors?( of production)?|facteurs?|factores|faktor( produksi)?|fac|l"
+    "|k",
 }
 _TRADED = _any(
-    word=r"services?|servicios?|goods|products?|equipment|appliances?|transport\w*|admin\w*|machinery|activit\w+"
+    word=r"services?|servicios?|goods|products?|equipment|appliances?|transport\w*|admin\w*|machinery"
+    r"|activit\w+"
     r"|manufactur\w+|industr\w+|utensils|articles|jasa"
 )
 
 _TAX = _any(
-    word=r"\w*tax(es)?|tax(?!i)\w+|\w*tariffs?|dut(y|ies)|customs|excises?|lev(y|ies)|vat|tva|iva|gst|ppn|pph|icms"
-    r"|impuestos?|impostos?|impots?|arancel(es)?|droits?|accises?|pajak|cukai|bea|social (security )?contributions?",
-    whole=r"[acdefimsvy] ?tx|t[ademsxyi]|ti[cmpx]|td[hf]|idt|trf|tar|tarif|exc|vat[md]|[cms]vat|ag t[dimx]|ssc",
+    word=r"\w*tax(es)?|tax(?!i)\w+|\w*tariffs?|dut(y|ies)|customs|excises?|lev(y|ies)|vat|tva|iva|gst|ppn"
+    r"|pph|icms"
+    r"|impuestos?|impostos?|impots?|arancel(es)?|droits?|accises?|pajak|cukai|bea"
+    r"|social (security )?contributions?",
+    whole=r"[acdefimsvy] ?tx|t[ademsxyi]|ti[cmpx]|td[hf]|idt|trf|tar|tarif|exc|vat[md]|[cms]vat|ag t[dimx]"
+    r"|ssc",
 )
 _TAX_TYPES = {
     "import": _any(
-        word=r"import\w*|imp ?tax\w*|tax ?imp|m ?tax\w*|tax ?m|\w*tariffs?|customs|douane\w*|arancel\w*|impor|masuk",
+        word=r"import\w*|imp ?tax\w*|tax ?imp|m ?tax\w*|tax ?m|\w*tariffs?|customs|douane\w*|arancel\w*"
+        r"|impor|masuk",
         whole="m ?tx|(ag )?tm|tim|trf|tar|tarif|vatm|mvat|dut(y|ies)",
     ),
     "export": _any(
@@ -52,15 +61,18 @@ _TAX_TYPES = {
     "excise": _any(word=r"excis\w+|ex?c ?tax\w*|tax ?exc|accises?|cukai", whole="exc"),
     "sales": _any(word=r"sales?|s ?tax|sal(es?)?tax|ventas?|ventes?|penjualan", whole="s ?tx|ts"),
     "product": _any(
-        word=r"\w?vat\w*|tva|iva|gst|ppn|icms|value added|produ(cts|its|c?tos)|commodit\w+|com ?tax|tax ?com|consumption"
+        word=r"\w?vat\w*|tva|iva|gst|ppn|icms|value added|produ(cts|its|c?tos)|commodit\w+|com ?tax|tax ?com"
+        r"|consumption"
     ),
     "production": _any(
-        word=r"produ(ction|ccion|cao|ksi|cer)|activit\w+|outputs?|a ?tax|(act|ind|prod) ?tax|tax ?act|indirect\w*",
+        word=r"produ(ction|ccion|cao|ksi|cer)|activit\w+|outputs?|a ?tax|(act|ind|prod) ?tax|tax ?act"
+        r"|indirect\w*",
         whole="a ?tx|idt|tip",
     ),
     "factor": _any(word=r"factors?|f(act?)? ?tax|tax ?fac|payroll|labou?r|social", whole="f ?tx|ssc"),
     "income": _any(
-        word=r"direct\w*|income|corporat\w+|personal|profits?|[dy] ?tax|(dir|inc) ?tax|tax ?dir|renta|revenus?|pph",
+        word=r"direct\w*|income|corporat\w+|personal|profits?|[dy] ?tax|(dir|inc) ?tax|tax ?dir|renta"
+        r"|revenus?|pph",
         whole="[dy] ?tx|(ag )?td[hf]?|ty",
     ),
 }
@@ -79,31 +91,37 @@ _FACTOR_TYPES = {
     "capital": _any(
         word=r"[ck]apital|cap|gos|operating surplus|excedente?|ebe|modal|bukan tenaga kerja",
         start="f ?cap|k ",
-        whole="k|kap|cap[a-z]{1,4}",
+        whole="k|kap|[ck]ap[a-z]{1,4}|(g|gov|pub)[ck]ap",
     ),
 }
 
 # In order: the first that matches wins. "capital?" is the factor or the account, as the flows will show.
 _ROLES = {
     "stocks": _any(
-        word=r"(?<!capital )stocks?|inventor(y|ies)|existencias|inventarios?|estoques?|d ?sto?c?k|dstoc|vstk|stk"
+        word=r"(?<!capital )stocks?|inventor(y|ies)|existencias|inventarios?|estoques?|d ?sto?c?k|dsto[ck]s?"
+        r"|dinv|vstk|stk"
     ),
     "margin": _any(
         word=r"margins?|marges?|margen(es)?|marge[mn]s?|marg|mrg|transactions? costs?|trc",
-        start="marg[a-z]?( |$)|trnc?s?c|trc",
+        start="marg[a-z]?( |$)|trnc?s?c|trc|tr(ans)?cost",
         whole="tr[dem]|tac ?[dem]|ttm|mar",
     ),
     "capital": _any(
-        word=r"savings?|invest(ments?|issements?|imentos?|asi)?|inversion|ahorro|epargne|poupanca|tabungan|sav|inv"
-        r"|a[ck]+umula\w+|gfcf|fbcf|fbkf|capital (accounts?|formation)|(compte|cuenta) (de )?capital|neraca (kapital|modal)",
-        whole="s ?i|i s|s and i|savinv|(g|gov|pub|p|priv)inv|inv(g|gov|pub|p|priv|ng)|i (gov|priv|pub)|accum|acc",
+        word=r"savings?|[a-z]{0,4}invest(ments?|issements?|imentos?|asi)?|inversion|ahorro|epargne|poupanca"
+        r"|tabungan|sav|inv"
+        r"|a[ck]+umula\w+|gfcf|fbcf|fbkf|capital (accounts?|formation)|(compte|cuenta) (de )?capital"
+        r"|neraca (kapital|modal)",
+        whole="s ?i|i s|s and i|savinv|(g|gov|govt|pub|p|priv|prv)(inv|sav)|inv[a-z]{1,4}|sav[a-z]{1,3}"
+        "|i (gov|priv|pub)|accum|acc",
     ),
     "world": _any(
-        word=r"(rest of (the )?)?world|ro ?w|rdm|(reste? d[eou]l? )(monde|mundo)|luar negeri|exterieur|exterior",
+        word=r"(rest of (the )?)?world|ro ?w|rdm|(reste? d[eou]l? )(monde|mundo)|luar negeri|exterieur"
+        r"|exterior",
         whole="ext|wor|wld|external( sector)?|foreign( sector)?|abroad|imports?|exports?",
     ),
     "household": _any(
-        word=r"house ?holds?|hh\w*|hoh|hou|menages?|hogar(es)?|familias?|rumah ?tangga|npish\w*|isblsm|isflsh",
+        word=r"house ?holds?|hh\w*|hoh|hou|menages?|hogar(es)?|familias?|rumah ?tangga|npish\w*|isblsm"
+        r"|isflsh",
         start=r"h |hhold",
         whole="h|hhs|(ag )?h[ru][pr]|h(rur|urb)[a-z]*|consumers?",
     ),
@@ -121,17 +139,23 @@ _ROLES = {
         whole="va|nat ?res|f ?(nat|res|liv|lvst)[a-z]*",
     ),
 }
-_OWNED = ("household", "government", "enterprise")
+
+
+def dotted(labels: Sequence[str]) -> list[str]:
+    """PEP's two-level names as J.agr, also where a file has them as J_agr or J-agr."""
+    grouped = [re.sub(r"^(AG|OTH|[IJKLX])[-_ ]", r"\1.", name, flags=re.I) for name in labels]
+    return grouped if {"I.", "J.", "L."} <= {name[:2].upper() for name in grouped} else list(labels)
 
 
 def suggest_role(name: str, description: str = "") -> str:
     """A kind; or "tax", "capital?" or "goods" for a choice that the flows must make; or "" for no idea."""
     for text in (description, name):
         group, *member = re.split(r" [-–] |[.:] ?", text, maxsplit=1)
-        for role, pattern in _GROUPS.items():
-            # An accounts's own name can be a single word such as "Activities", but not a single letter.
-            if (member or len(group) > 3) and re.fullmatch(pattern, words(group)):
-                return role
+        # A whole name can be a word such as "Activities", but not a single letter.
+        for role in _GROUPS if member or len(group) > 3 else ():
+            if re.fullmatch(_GROUPS[role], words(group)):
+                own = _role(words(member[0])) if member else ""
+                return own if own in ("margin", "tax") else role
     return _role(words(name)) or _role(words(description))
 
 
@@ -142,20 +166,14 @@ def _role(text: str) -> str:
         return "tax"
     if _SUBSIDY.search(text):
         return "subsidy"
-    found = [role for role, pattern in _ROLES.items() if pattern.search(text)]
-    factor = factor_type(text)
-    if (
-        _TRADED.search(text)
-        and not {"margin", "stocks"} & set(found)
-        and not re.match("admin.* publiques$", text)
-    ):
+    role = next((role for role, pattern in _ROLES.items() if pattern.search(text)), "")
+    if role in ("margin", "stocks") or re.match("admin.* publiques$", text):
+        return role
+    if _TRADED.search(text) and role != "capital":  # "Government services", "Land transport"
         return ""
-    if factor == "capital" and found[:1] not in (["capital"], ["stocks"]):
-        return "capital?"
-    if factor in ("labour", "land") and not (found and re.match(r"h|menage|rumah", text)):
-        # "Farm worker households" are households, and "Household labour" is rare enough to be left to the flows.
-        return "factor" if "household" not in found else "household"
-    return found[0] if found else ""
+    if role != "capital" and (factor := factor_type(text)):
+        return "capital?" if factor == "capital" else role if role == "household" else "factor"
+    return role
 
 
 def factor_type(text: str) -> str:
@@ -180,5 +198,5 @@ def tax_type(name: str, description: str = "") -> str:
 
 
 def prefix(name: str) -> str:
-    """The kind that IFPRI's first letter would give: the weakest of hints."""
-    return {"a": "activity", "c": "commodity", "f": "factor"}.get(name[:1].lower(), "")
+    """The kind that the first letter often stands for: the weakest of hints."""
+    return {"a": "activity", "c": "commodity", "i": "capital"}.get(name[:1].lower(), "")

@@ -5,12 +5,13 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from sagecge.data.faults import UNSAVED, Fault
-from sagecge.data.grids import Grid, address, label
+from sagecge.data.grids import Grid, label
 from sagecge.errors import DataError
 
 
@@ -50,30 +51,26 @@ def is_infinity(cell: Any) -> bool:
 
 
 class Numbers:
-    """A whole grid read as numbers, in both notations. Blank cells are 0. With `infinite`, inf is a number."""
+    """A whole grid read as numbers, in both notations. With `infinite`, inf counts as a number."""
 
     def __init__(self, grid: Grid, *, infinite: bool = False) -> None:
         self.grid = grid
         shape = (len(grid.rows), len(grid.rows[0]) if grid.rows else 0)
         self.filled, self.faulty = np.zeros(shape, bool), np.zeros(shape, bool)
         self.point, self.comma = np.zeros(shape), np.zeros(shape)
-        seen: dict[str, tuple[float, float]] = {}
+        read = cache(lambda text: parse(text) if label(text) else None)  # tables repeat themselves
         for r, row in enumerate(grid.rows):
             places, values = [], []
+            value: tuple[float, float] | None
             for c, cell in enumerate(row):
                 if type(cell) is float:
-                    values.append((cell, cell))
-                elif cell == "":
-                    continue
+                    value = cell, cell
                 elif type(cell) is not str:
-                    self.faulty[r, c] = isinstance(cell, Fault)
-                    values.append(parse(cell))
-                else:
-                    value = seen.get(cell) or seen.setdefault(cell, parse(cell))
-                    if value[0] != value[0] and not label(cell):
-                        continue
-                    values.append(value)
+                    value, self.faulty[r, c] = parse(cell), isinstance(cell, Fault)
+                elif not cell or (value := read(cell)) is None:
+                    continue
                 places.append(c)
+                values.append(value)
             if places:
                 self.filled[r, places] = True
                 self.point[r, places], self.comma[r, places] = zip(*values, strict=True)
@@ -81,7 +78,8 @@ class Numbers:
         for r, c in np.argwhere(self.filled & ~self.numeric) if infinite else ():
             if is_infinity(grid.rows[r][c]):
                 self.point[r, c], self.comma[r, c], self.numeric[r, c] = math.inf, math.inf, True
-        self.text = self.filled & ~self.numeric & ~self.faulty
+        self.valued = self.numeric | self.faulty  # what holds a number, or was meant to
+        self.text = self.filled & ~self.valued
 
     def rough(self, rows: Sequence[int], columns: Sequence[int]) -> np.ndarray:
         """The likelier reading, with 0 for what is no number: good enough to recognise a total."""
@@ -109,7 +107,11 @@ class Numbers:
         def first(mask: np.ndarray) -> tuple[str, Any, str]:
             i, j = np.argwhere(mask)[0]
             r, c = rows[i], columns[j]
-            return f"{self.grid.where(r, c)} ({describe(i, j)})", self.grid.rows[r][c], address(r, c)
+            return (
+                f"{self.grid.where(r, c)} ({describe(i, j)})",
+                self.grid.rows[r][c],
+                self.grid.address(r, c),
+            )
 
         if (bad := filled & ~self.numeric[block]).any():
             place, cell, _ = first(bad)
@@ -131,7 +133,8 @@ class Numbers:
             if len(fitting) != 1:
                 place, cell, _ = first(doubtful)
                 raise DataError(
-                    f"{place} holds {cell!r}, which could be {parse(cell)[0]:g} or {parse(cell)[1]:g}, and no "
+                    f"{place} holds {cell!r}, which could be {parse(cell)[0]:g} or {parse(cell)[1]:g}, and "
+                    "no "
                     "other cell settles it. Save the cells as numbers in a workbook, or with a decimal point "
                     "and no thousands separator in a comma-separated file."
                 )

@@ -1,18 +1,20 @@
 """Reading a SAM from a file, as its author saved it."""
 
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from sagecge.data import checks, workbook
 from sagecge.data.elasticity_sheets import embedded_in
-from sagecge.data.grids import Grid, address, find_grid, fold, frame_grid, label, read_grids
+from sagecge.data.frames import MAX_ACCOUNTS, limit_accounts
+from sagecge.data.grids import Grid, address, find_grid, frame_grid, label, read_grids
 from sagecge.data.long import find_long
 from sagecge.data.numerals import Numbers, parse
 from sagecge.data.sam import Origin, Sam, stated_kinds
 from sagecge.data.square import Found, find_squares
+from sagecge.data.totals import is_total
 from sagecge.errors import DataError, listing, notice
 from sagecge.files import PathLike
 
@@ -33,7 +35,9 @@ def read_sam(
     else:
         searched = [grid for grid in grids if about and grid.name == workbook.FLOWS] or grids
     found = workbook.own_table(searched[0], grids) if about else None
-    found = found or _choose([table for grid in searched for table in _tables(grid)], searched)
+    if found is None:
+        tables = [table for grid in searched for table in _tables(grid)]
+        found = _choose(tables or [table for grid in searched for table in _mirrored_tables(grid)], searched)
 
     stated, described = workbook.read_kinds(grids, found.labels)
     elasticities, remarks = embedded_in(grids, found.labels)
@@ -56,11 +60,23 @@ def read_sam(
 
 
 def _tables(grid: Grid) -> list[Found]:
+    for row in grid.rows[:30]:
+        if len(row) - row.count("") > MAX_ACCOUNTS:  # refuse at the header, before the work starts
+            limit_accounts(sum(bool(name) and not is_total(name) for name in map(label, row[1:])), grid)
+            break
     numbers = Numbers(grid)
-    if not (numbers.numeric | numbers.faulty).any():
+    if not numbers.valued.any():
         return []
     long, squares = find_long(numbers), find_squares(numbers)
     return [long] if long and all(len(long.labels) >= len(other.labels) for other in squares) else squares
+
+
+def _mirrored_tables(grid: Grid) -> list[Found]:
+    """Tables whose row labels stand on the right."""
+    tables = find_squares(Numbers(replace(grid, rows=[row[::-1] for row in grid.rows], mirrored=True)))
+    for table in tables:
+        table.grid, table.places = grid, (table.places[0], len(grid.rows[0]) - 1 - table.places[1])
+    return tables
 
 
 def _choose(tables: list[Found], grids: list[Grid]) -> Found:
@@ -72,7 +88,8 @@ def _choose(tables: list[Found], grids: list[Grid]) -> Found:
             else f"{grids[0].path.name} (sheets: {listing(g.name for g in grids)})"
         )
         raise DataError(
-            f"Found no SAM in {place}. A SAM has the same account labels down its side and across its top, with "
+            f"Found no SAM in {place}. A SAM has the same account labels down its side and across its top, "
+            "with "
             "numbers between; or else three columns: row, column and value."
         )
     most = max(len(table.labels) for table in tables)
@@ -88,7 +105,8 @@ def _choose(tables: list[Found], grids: list[Grid]) -> Found:
             "Choose one with sheet= or --sheet." if apart else "Give each a sheet of its own, and name one."
         )
         raise DataError(
-            f"{chosen.grid.path.name} holds several SAMs of {most} accounts: {listing(map(_name, best))}. {advice}"
+            f"{chosen.grid.path.name} holds several SAMs of {most} "
+            f"accounts: {listing(map(_name, best))}. {advice}"
         )
     others = listing(_name(table) for table in tables if table is not chosen and len(table.labels) > 3)
     if chosen.error:
@@ -114,24 +132,26 @@ def _name(table: Found) -> str:
 
 
 def _glossary(grids: list[Grid], found: Found) -> dict[str, str]:
-    """Long names from another sheet, if one lists most accounts with text beside each."""
-    accounts = {fold(name): name for name in found.labels}
+    """Long names from another sheet, if one lists most accounts with text of their own beside them."""
+    accounts = set(found.labels)
     best: dict[str, str] = {}
     for grid in grids:
-        if grid is found.grid or len(grid.rows) > 10 * len(accounts):
-            continue
-        entries = {}
-        for row in grid.rows:
-            waiting = []  # an activity and its commodity may share one description
-            for cell in row[:30]:
-                text = label(cell) if isinstance(cell, str) and cell else ""
-                if fold(text) in accounts and not (waiting and text != accounts[fold(text)]):
-                    waiting.append(accounts[fold(text)])
-                else:
-                    if text and len(waiting) <= 2 and np.isnan(parse(text)).all():
-                        entries |= dict.fromkeys(waiting, text)
-                    waiting = []
-        varied = len(Counter(entries.values())) > len(entries) / 3
-        if varied and len(entries) > max(len(best), len(accounts) / 2):
-            best = entries
+        if grid is not found.grid and len(grid.rows) <= 10 * len(accounts):
+            entries = dict(entry for row in grid.rows for entry in _described(row[:30], accounts))
+            if len(set(entries.values())) > len(entries) / 3 and len(entries) > max(
+                len(best), len(accounts) / 2
+            ):
+                best = entries
     return best
+
+
+def _described(row: list[object], accounts: set[str]) -> Iterator[tuple[str, str]]:
+    waiting: list[str] = []
+    for text in (label(cell) if isinstance(cell, str) else "" for cell in row):
+        if text in accounts:
+            waiting.append(text)
+            continue
+        # An activity and its commodity may share one description.
+        if text and len(waiting) <= 2 and np.isnan(parse(text)).all():
+            yield from ((account, text) for account in waiting)
+        waiting = []

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sagecge.data import balancing, checks
 from sagecge.data.elasticities import merge_accounts
-from sagecge.data.kinds import infer_kinds
+from sagecge.data.inference import infer_kinds
 from sagecge.data.reading import read_sam
 from sagecge.data.sam import Sam, stated_kinds
 from sagecge.errors import listing

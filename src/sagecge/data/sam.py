@@ -14,7 +14,8 @@ import pandas as pd
 from sagecge.data import balancing, frames, summary
 from sagecge.data.elasticities import Entries, entries_of, merge_accounts
 from sagecge.data.grids import address
-from sagecge.data.kinds import UNKNOWN, checked_kind, infer_kinds
+from sagecge.data.inference import infer_kinds
+from sagecge.data.kinds import UNKNOWN, checked_kind
 from sagecge.errors import DataError, listing, notice
 from sagecge.files import PathLike
 
@@ -151,7 +152,8 @@ class Sam:
             return self._with(_values=values)
         i, j = np.unravel_index(abs(values - self._values).argmax(), values.shape)
         return self._with(_values=values)._noting(
-            f"Balanced the SAM, whose largest gap was {abs(self.imbalance).max():.3g}. The cell that moved most is "
+            f"Balanced the SAM, whose largest gap was {abs(self.imbalance).max():.3g}. The cell that moved "
+            "most is "
             f"row {self._labels[i]}, column {self._labels[j]}: by {values[i, j] - self._values[i, j]:+.3g}."
         )
 

@@ -7,7 +7,7 @@ from sagecge.data.kinds import GOODS, KINDS, TAXES, UNKNOWN
 
 
 def national_accounts(values: np.ndarray, kinds: list[str]) -> pd.DataFrame:
-    """GDP is what production earns from, or pays to, the rest of the economy. Its two sides agree if that balances."""
+    """GDP is what production earns from the rest of the economy, and also what it pays to it."""
     goods = np.isin(kinds, GOODS)
     sales, costs = values[goods].sum(0), values[:, goods].sum(1)
 
@@ -31,7 +31,7 @@ def national_accounts(values: np.ndarray, kinds: list[str]) -> pd.DataFrame:
     rows = {"gdp": gdp, **spending, "gdp_by_income": sum(income.values()), **income}
     table = pd.Series(rows).to_frame("value")
     # A flow with an account of unknown kind could belong to any row.
-    if (values.any(0) | values.any(1))[np.isin(kinds, UNKNOWN)].any():
+    if np.any((values.any(0) | values.any(1)) & np.isin(kinds, UNKNOWN)):
         table["value"] = np.nan
     return table.assign(pct_of_gdp=100 * table["value"] / (gdp or np.nan))
 

@@ -1,5 +1,7 @@
 """Labelled tables of numbers, other than SAMs."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -24,13 +26,11 @@ def read_table(path: PathLike, sheet: str | None = None) -> pd.DataFrame:
 
 
 def table_of(grid: Grid, *, blank: float = 0.0, keep_totals: bool = False) -> pd.DataFrame:
-    """As `read_table`, for a sheet that has been read. A last line that is named and sums as a total is left out."""
+    """As `read_table`, for a sheet that has been read. A last row or column of totals is left out."""
     numbers = Numbers(grid)
     header, side = _corner(numbers)
-    valued = numbers.numeric | numbers.faulty
-    below = np.arange(header + 1, len(valued))
-    columns = [c for c in range(side + 1, valued.shape[1]) if _is_column(numbers, header, below, c)]
-    rows = _rows(numbers, below.tolist(), side, columns)
+    columns = _columns(numbers, header, side)
+    rows = _rows(numbers, header, side, columns)
     if not rows or not columns:
         raise _no_table(grid)
     values = numbers.rough(rows, columns)
@@ -50,50 +50,46 @@ def _no_table(grid: Grid) -> DataError:
 
 
 def _corner(numbers: Numbers) -> tuple[int, int]:
-    """The row of the headings and the column of the labels. A title or a row of groups is narrower."""
-    filled = numbers.filled
-    body = np.flatnonzero(filled.sum(1) >= 2)
-    if not len(body):
+    """The row of the headings and the column of the labels."""
+    lines = np.flatnonzero(numbers.filled.sum(1) >= 2)
+    if not len(lines):
         raise _no_table(numbers.grid)
-    side = int(np.argmax(filled[body].sum(0) >= len(body) / 2))
-    widths = filled[:, side + 1 :].sum(1)
-    first_numbers = next(
-        (
-            r
-            for r in body
-            if numbers.numeric[r, side + 1 :].sum() > widths[r] / 2
-            and widths[r] >= np.median(widths[body]) / 2
-        ),
-        body[-1],
+    side = int(np.argmax(numbers.filled[lines].mean(0) >= 0.5))
+    widths, numeric, text = (
+        cells[:, side + 1 :].sum(1) for cells in (numbers.filled, numbers.numeric, numbers.text)
     )
-    above = range(first_numbers + 1)
-    headings = [
-        r
-        for r in above
-        if numbers.text[r, side + 1 :].sum() > widths[r] / 2 and widths[r] >= 0.75 * widths[above].max()
-    ]
+    # A note such as "Year, 2018" is narrower than the table, and so is a title or a row of groups.
+    body = np.flatnonzero((numeric > widths / 2) & (widths >= np.median(widths[lines]) / 2))
+    top = int(body[0] if len(body) else lines[-1]) + 1
+    headings = np.flatnonzero(((text > widths / 2) & (widths >= 0.75 * widths[:top].max()))[:top])
 
-    def variety(r: int) -> int:
-        return len(set(numbers.grid.rows[r][side + 1 :]) - {""})
+    def merit(r: int) -> tuple[int, bool, int]:  # units and groups repeat themselves
+        return (
+            len(set(numbers.grid.rows[r][side + 1 :]) - {""}),
+            numbers.filled[r, side],
+            r if widths[r] == 1 else -r,
+        )
 
-    return int(max(headings, key=lambda r: (variety(r), filled[r, side], -r), default=first_numbers)), side
-
-
-def _is_column(numbers: Numbers, header: int, below: np.ndarray, c: int) -> bool:
-    text, valued = numbers.text[below, c].sum(), (numbers.numeric | numbers.faulty)[below, c].sum()
-    return bool((text <= 1 or valued) if numbers.filled[header, c] else valued > text) and not (
-        text and not valued and len(below) == 1
-    )
+    # With no row of text above them, the first numbers are headings, such as years.
+    return max(headings.tolist(), key=merit, default=top - 1), side
 
 
-def _rows(numbers: Numbers, below: list[int], side: int, columns: list[int]) -> list[int]:
-    """The labelled rows. A row of units, or a note set apart below the table, is none of them."""
-    valued = (numbers.numeric | numbers.faulty)[:, columns].any(1)
-    worded = numbers.text[:, columns].sum(1)
-    labelled = numbers.filled[:, side]
-    rows = [r for r in below if valued[r] or (labelled[r] and worded[r] < 2)]
-    last = max((r for r in rows if valued[r]), default=rows[0] if rows else 0)
-    while last + 1 in rows and ":" not in str(numbers.grid.rows[last + 1][side]):
+def _columns(numbers: Numbers, header: int, side: int) -> list[int]:
+    """Those with a heading, unless they hold only text; and those with none that hold numbers."""
+    text, valued = numbers.text[header + 1 :].sum(0), numbers.valued[header + 1 :].sum(0)
+    wanted = np.where(numbers.filled[header], (text <= 1) | (valued > 0), valued > text)
+    return [c for c in np.flatnonzero(wanted).tolist() if c > side]
+
+
+def _rows(numbers: Numbers, header: int, side: int, columns: list[int]) -> list[int]:
+    """Those down to the last numbers, and blank ones just after. Units and notes are not rows."""
+    labelled, valued = numbers.filled[:, side], numbers.valued[:, columns].sum(1)
+    numbered = (valued > 0) & (labelled | (np.count_nonzero(numbers.point[:, columns], axis=1) > 0))
+    numbered &= labelled | (valued >= numbers.text[:, columns].sum(1))
+    named = labelled & (numbers.text[:, columns].sum(1) < 2)
+    rows = [r for r in range(header + 1, len(labelled)) if numbered[r] or named[r]]
+    last = max((r for r in rows if numbered[r]), default=header)
+    while last + 1 in rows and re.fullmatch(r"[^:]*\w[^:]*", label(numbers.grid.rows[last + 1][side])):
         last += 1
     return [r for r in rows if r <= last]
 
@@ -111,7 +107,8 @@ def _labels(grid: Grid, places: list[tuple[int, int]], noun: str) -> list[str]:
             raise DataError(f"{grid.where(r, c)} is blank, but its {noun} holds numbers. Give it a label.")
         if seen.setdefault(name, (r, c)) != (r, c):
             raise DataError(
-                f"{grid.where(r, c)}: the {noun} label {name!r} is a duplicate of that in {address(*seen[name])}. "
+                f"{grid.where(r, c)}: the {noun} label {name!r} is a duplicate of that "
+                f"in {address(*seen[name])}. "
                 "Give each its own name."
             )
     return list(seen)

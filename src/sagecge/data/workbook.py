@@ -74,7 +74,8 @@ def read_about(grids: list[Grid]) -> dict[str, str]:
         if FORMAT in entries:
             if entries[FORMAT] not in map(str, range(1, VERSION + 1)):
                 raise DataError(
-                    f"{grid.path.name} is in SAM format {entries[FORMAT]}, and this release reads up to format "
+                    f"{grid.path.name} is in SAM format {entries[FORMAT]}, and this release reads up to "
+                    "format "
                     f"{VERSION}. Upgrade sagecge."
                 )
             return entries
@@ -112,13 +113,8 @@ def read_kinds(grids: list[Grid], labels: list[str]) -> tuple[dict[str, str], di
                 raise DataError(f"{grid.where(r, kind)}: {name} is also listed as {kinds[name]}. Keep one.")
         if description is not None:
             descriptions[name] = label(row[description])
-    # A name that is not in the SAM matters only if it may be a misspelling of one that is.
-    if (
-        (strangers
-        and 0 < len(listed) < len(labels)
-        and len(strangers) < len(labels) / 2)
-        or (strangers and not listed and len(strangers) < 4)
-    ):
+    # A sheet for another table of the workbook has many such names, but a misspelling leaves an account out.
+    if strangers and len(listed) < len(labels) and len(strangers) <= max(len(listed), 3):
         raise strangers[0]
     return kinds, descriptions
 

@@ -1,0 +1,268 @@
+"""The kind of each account: suggested by its name, checked and completed by who pays whom."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from sagecge.data import names
+from sagecge.data.kinds import GOODS, KINDS, TAXES, UNKNOWN, tax_kind
+
+# While inference runs, an account has a role: a kind, or one of these.
+_OPEN = ("", "capital?")  # not yet placed
+_GOODS = (*GOODS, "goods")
+_TAXES = (*TAXES, "tax")
+_PRIVATE = ("household", "enterprise", "earner")  # an earner has factor income, but no kind yet
+_INSTITUTIONS = (*_PRIVATE, "government", "capital", "stocks", "world")
+_PAYERS = {
+    "commodity": ("commodity", "margin", "world"),
+    "activity": ("activity",),
+    "sector": ("sector",),
+    "factor": ("factor",),
+    "institution": ("household", "enterprise"),
+}
+
+
+class _Economy:
+    """The accounts' roles so far, and the shares of their flows that go to or come from each role."""
+
+    def __init__(self, values: np.ndarray, roles: Sequence[str]) -> None:
+        self.flows = abs(values)
+        self.buys_own = np.diag(values) != 0
+        np.fill_diagonal(self.flows, 0)
+        self.receipts, self.payments = self.flows.sum(1), self.flows.sum(0)
+        self.active = self.receipts + self.payments > 0
+        self.roles = np.array(roles, dtype="U16")
+
+    def are(self, *roles: str) -> np.ndarray:
+        return np.isin(self.roles, roles)
+
+    def has(self, role: str) -> bool:
+        return bool((self.are(role) & self.active).any())
+
+    def gets(self, *payers: str, also: np.ndarray | bool = False) -> np.ndarray:
+        return self.flows @ (self.are(*payers) | also) / np.where(self.receipts, self.receipts, 1)
+
+    def pays(self, *receivers: str, also: np.ndarray | bool = False) -> np.ndarray:
+        return (self.are(*receivers) | also) @ self.flows / np.where(self.payments, self.payments, 1)
+
+    def wares(self) -> np.ndarray:
+        """Accounts that must be goods, whatever else is known: those that investment buys."""
+        return self.are("", *_GOODS) & (self.gets("capital", "stocks") > 0)
+
+    def give(self, role: str, fits: np.ndarray, among: tuple[str, ...] = _OPEN) -> None:
+        self.roles[fits & self.active & self.are(*among)] = role
+
+
+def looks_transposed(values: np.ndarray, roles: Sequence[str]) -> tuple[int, int] | None:
+    """A cell that shows it, if factors are paid by households, or else taxes by the government."""
+    economy = _Economy(values, roles)
+    for payers, receivers in ((("factor",), _PRIVATE), (tuple(set(_TAXES) - {"subsidy"}), ("government",))):
+        payer, receiver = economy.are(*payers), economy.are(*receivers)
+        forwards, backwards = economy.flows[receiver][:, payer].sum(), economy.flows[payer][:, receiver]
+        if backwards.sum() > max(3 * forwards, economy.receipts[payer].sum() / 2):
+            i, j = np.unravel_index(backwards.argmax(), backwards.shape)
+            return int(np.flatnonzero(payer)[i]), int(np.flatnonzero(receiver)[j])
+        if forwards:
+            break
+    return None
+
+
+def suggested_roles(
+    labels: Sequence[str], descriptions: Mapping[str, str], stated: Mapping[str, str]
+) -> list[str]:
+    texts = zip(labels, names.dotted(labels), strict=True)
+    return [stated.get(name) or names.suggest_role(text, descriptions.get(name, "")) for name, text in texts]
+
+
+def infer_kinds(
+    values: np.ndarray, labels: Sequence[str], descriptions: Mapping[str, str], stated: Mapping[str, str]
+) -> tuple[list[str], list[str]]:
+    """Each account's kind, and the taxes whose kind rests on who pays them rather than on their name."""
+    if all(name in stated for name in labels):
+        return [stated[name] for name in labels], []
+    economy = _Economy(values, suggested_roles(labels, descriptions, stated))
+    free = np.array([name not in stated for name in labels])
+    prefixes = np.array([names.prefix(name) for name in labels])
+    economy.roles[free & _misnamed(economy)] = ""
+    suggested = economy.roles.copy()
+    # A name that the flows contradict is set aside, and the rest is worked out again without it.
+    for _ in range(3):
+        economy.roles = suggested.copy()
+        _find_institutions(economy)
+        _find_goods(economy, free, prefixes)
+        _find_investors(economy, prefixes)
+        misfits = free & economy.active & _misfits(economy)
+        economy.roles[misfits] = UNKNOWN
+        if not (misfits & (suggested != "")).any():
+            break
+        suggested[misfits] = ""
+
+    _mirror_factors(economy, names.dotted(labels), free)
+    types = [
+        names.tax_type(text, descriptions.get(name, ""))
+        for name, text in zip(labels, names.dotted(labels), strict=True)
+    ]
+    assumed = _name_taxes(economy, free, types, named=suggested == "tax")
+    return [role if role in KINDS else UNKNOWN for role in economy.roles.tolist()], [
+        labels[k] for k in assumed
+    ]
+
+
+def _name_taxes(e: _Economy, free: np.ndarray, types: list[str], named: np.ndarray) -> list[int]:
+    """Give each tax its kind. Returns those whose name does not bear it out."""
+    shares = {payer: e.gets(*roles) for payer, roles in _PAYERS.items()}
+    assumed = []
+    for k in np.flatnonzero(free & e.are("tax", "subsidy")).tolist():
+        share, payer = max((paid[k], payer) for payer, paid in shares.items())
+        if e.roles[k] == "subsidy":  # one on trade is a negative tax on trade
+            if types[k] in ("import", "export") and payer in ("commodity", "sector") and share > 0.5:
+                e.roles[k] = f"{types[k]}_tax"
+        elif e.receipts[k] and not share:
+            e.roles[k] = UNKNOWN
+        else:
+            e.roles[k], sure = tax_kind(types[k], payer if share else "", named=named[k])
+            assumed += [] if sure or e.roles[k] == UNKNOWN else [k]
+    return assumed
+
+
+def _misnamed(e: _Economy) -> np.ndarray:
+    """Accounts that hire or buy against their name: ENT may be entertainment, and LAND transport."""
+    wares = e.wares()
+    buying = e.are("factor") & ((e.flows[wares] > 0).sum(0) > 1)
+    wages = e.pays(also=e.are("factor") & ~buying)
+    vetoed = e.are("factor", "enterprise", "margin", "tax", "subsidy", "capital", "stocks") & (wages > 0.02)
+    vetoed |= e.are("tax") & e.active & e.has("government") & (e.pays("", *_GOODS) > 0.9)
+    vetoed |= e.are("household") & (wages > 0.02) & (e.gets("factor", "capital?", "enterprise") == 0)
+    for role in ("government", "world"):  # these may pay wages, so only a rival's name is doubted
+        rivals = e.are(role) & e.active
+        vetoed |= rivals & (wages > max(0.1, wages[rivals].min(initial=1)))
+    return vetoed | buying | (e.are("factor") & (e.gets("household", "capital") > 0.5))
+
+
+def _find_institutions(e: _Economy) -> None:
+    """Follow income from the accounts that are known, until nothing more is learnt."""
+    undecided = (*_OPEN, "earner")
+    before = None
+    while before is None or (before != e.roles).any():
+        before = e.roles.copy()
+        hirers = e.are(*_OPEN, *_GOODS) & (e.pays("factor") > 0)
+        wares = e.wares()
+        rival = e.has("capital") & (e.pays(also=wares) == 0) & (e.gets(*_INSTITUTIONS) < 0.25)
+        e.give("factor", (e.gets(also=hirers) > 0.5) | (rival & (e.pays(*_PRIVATE) > 0)), ("capital?",))
+        e.give("capital", (e.gets(*_INSTITUTIONS) > 0.5) & (e.gets("factor") < 0.9), ("capital?",))
+        e.give("government", e.gets(*set(_TAXES) - {"subsidy"}) > 0.05, ("", "earner"))
+        e.give("tax", (e.pays("government", *_TAXES) > 0.999) & (e.gets("factor", "government") == 0), ("",))
+        e.give("factor", _distributing(e))
+        if not e.has("world"):
+            trades = (
+                (e.gets(*_OPEN, *_GOODS) > 0.5) & (e.pays(*_OPEN, *_GOODS) > 0.3) & (e.pays("factor") < 0.1)
+            )
+            fits = e.are(*undecided) & trades & (e.pays("capital", "household") + e.gets("factor") > 0)
+            e.give("world", fits & (fits.sum() == 1), undecided)
+        e.give("earner", (e.gets("factor") > 0) & (e.pays("factor") < 0.25) & ~wares, ("",))
+        if e.has("factor") and not e.pays("capital")[hirers].any():  # no producer saves
+            savers = (e.pays("capital") > 0) & (e.pays(also=wares) > 0) & ~hirers & ~wares
+            e.give("earner", savers & (e.gets(also=hirers | wares) == 0), ("",))
+        if (before != e.roles).any():
+            continue
+        # Only now is it clear which of the open accounts are goods.
+        spending, private = e.pays("", *_GOODS), e.gets("household", "earner")
+        if e.has("government") and not e.has("capital"):
+            fits = (
+                e.are(*undecided)
+                & (private > 0.1)
+                & (e.gets(*_INSTITUTIONS, "factor") > 0.99)
+                & (spending > 0.5)
+            )
+            fits &= (e.pays("government", *_TAXES) == 0) & (e.gets("factor") < 0.5)
+            e.give("capital", fits & (fits.sum() == 1), undecided)
+        settled = (private == 0) | (e.has("government") and e.has("capital"))
+        income = e.gets("factor", *_INSTITUTIONS) > 0.99
+        e.give("household", income & settled & (spending > 0.25), ("earner",))
+        e.give("enterprise", income & (spending == 0) & (e.pays(*_PRIVATE, "capital") > 0), ("earner",))
+
+
+def _distributing(e: _Economy) -> np.ndarray:
+    """Factors: they are paid by accounts that buy inputs, and they hand all of it on as income."""
+    passing = np.zeros_like(e.active)
+    for _ in range(2):  # the income may pass through an enterprise that is not yet known
+        handed_on = e.pays(*_INSTITUTIONS, *_TAXES, also=passing) > 0.99
+        passing = e.are(*_OPEN) & handed_on & (e.pays(*_PRIVATE, also=passing) > 0)
+    buyers = e.are(*_OPEN, *_GOODS) & ~passing
+    fits = passing & (e.gets(also=buyers) > 0.5)
+    return fits & (e.pays(also=fits) == 0)
+
+
+def _find_goods(e: _Economy, free: np.ndarray, prefixes: np.ndarray) -> None:
+    """Producers pay factors. They are activities if they sell through commodities, and else sectors."""
+    candidates = e.active & e.are("", "goods", "sector")
+    producers = e.active & (
+        e.are("activity") | (e.are("sector") & ~free) | (candidates & (e.pays("factor") > 0))
+    )
+    others = ~producers & (candidates | (e.active & e.are("commodity")))
+    if not producers.any():  # all may be called commodities, and yet pay factors
+        e.roles[free & e.are("commodity") & e.pays("factor")[others].any()] = "sector"
+    elif e.gets(also=others)[producers] @ e.receipts[producers] > 0.3 * e.receipts[producers].sum():
+        _split_goods(e, producers, others, free, prefixes)
+    else:
+        # A sector that pays no factors is one that consumers or investors buy from abroad.
+        final = e.gets("household", "government", "capital") > 0
+        imported = others & final & (e.pays("world") > 0) & (e.pays(*_PRIVATE) == 0)
+        e.roles[free & (producers | imported)] = "sector"
+
+
+def _split_goods(
+    e: _Economy, producers: np.ndarray, others: np.ndarray, free: np.ndarray, prefixes: np.ndarray
+) -> None:
+    direct = (e.gets(also=others) == 0) & ((e.gets(also=producers) > 0) | e.buys_own) & ~e.are("activity")
+    e.roles[free & producers] = np.where(direct, "sector", "activity")[free & producers]
+    e.roles[free & others & e.are("sector")] = "goods"
+    undecided = ("", "goods")
+    lettered = (prefixes[producers] == "activity").mean() > 0.9 and (
+        prefixes[others] == "commodity"
+    ).mean() > 0.8
+    others = others & free & (e.pays(*_PRIVATE) < 0.01)
+    for kind in ("activity", "commodity") if lettered else ():
+        e.roles[e.are(*undecided) & free & (prefixes == kind) & (others | ~e.active)] = kind
+    # What only activities buy, and only from the world, may be an import or else a foreign factor.
+    taxed_or_consumed = e.pays("margin", *_TAXES) + e.gets(*_INSTITUTIONS) > 0
+    imported = (e.pays("world") > 0) & taxed_or_consumed & (e.pays(also=others) < 0.5)
+    e.give("commodity", others & ((e.pays("activity", "sector") > 0) | imported), undecided)
+    between = others & (e.gets("commodity") > 0.999) & (e.pays("commodity") > 0.999)
+    gathers = (e.flows > 0).sum(1) > (e.flows > 0).sum(0)
+    e.give("margin", between & gathers & e.has("world"), undecided)
+
+
+def _find_investors(e: _Economy, prefixes: np.ndarray) -> None:
+    """What savings pay for, and goods supply, is a further capital account, if it cannot be stocks."""
+    invests = (
+        (e.gets("capital", "government", "world") > 0.99) & (e.gets("capital") > 0) & (e.pays(*GOODS) > 0.5)
+    )
+    e.give(
+        "capital", invests & ((prefixes == "capital") | e.has("stocks")) & (e.pays("activity") == 0), ("",)
+    )
+
+
+def _misfits(e: _Economy) -> np.ndarray:
+    """Accounts whose flows are not those of their role."""
+    from_goods, to_goods = e.gets(*_GOODS), e.pays(*_GOODS)
+    unfit = {
+        ("factor",): to_goods > 0.5,
+        _GOODS: e.gets("factor") > 0.1,
+        ("household", "enterprise"): (from_goods > 0.5) & (e.gets("factor", "enterprise") == 0),
+        ("government", "enterprise", "capital", "stocks", "margin", "world"): e.pays("activity") > 0.5,
+        ("household",): (e.pays("activity") > 0.5) & (e.gets("factor", "enterprise") == 0),
+        ("capital", "stocks"): (from_goods > 0.5) & (e.pays(*_PRIVATE) > 0.5),
+        ("margin",): (e.gets(*_INSTITUTIONS) > 0.25) | (e.pays(*_PRIVATE, "factor") > 0),
+        ("tax",): e.pays(*_GOODS, *_PRIVATE, "factor") > 0.5,
+        ("subsidy",): (e.pays(*_PRIVATE, "factor") > 0.5) | (e.gets(*_PRIVATE, "factor") > 0.5),
+    }
+    return np.any([e.are(*roles) & wrong for roles, wrong in unfit.items()], axis=0)
+
+
+def _mirror_factors(e: _Economy, labels: Sequence[str], free: np.ndarray) -> None:
+    """PEP collects the tax on using a factor, L.usk, in an account of the same name, AG.usk."""
+    groups, _, members = np.char.partition(np.char.lower(labels), ".").T
+    mirrors = (groups == "ag") & np.isin(members, members[(groups != "ag") & e.are("factor")])
+    collects = (e.pays("government") > 0.999) | ~e.active
+    e.roles[free & mirrors & collects] = "factor_use_tax"
