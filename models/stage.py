@@ -60,7 +60,7 @@ def build(data: Any = None, *, elasticities: Any = None, closure: Any = None) ->
     employed factors, and the CPI as numeraire. `closure` changes it: a rule's name, a mapping such as
     `{"fixed_wage": ["labour"]}`, or a list of these.
     """
-    sam = ready_sam(sams.path("indonesia-1985.xlsx") if data is None else data)
+    sam = ready_sam(sams.path("indonesia-1985.xlsx") if data is None else data, losses=True)
     b = Accounts(sam)
     m = declare.model("STAGE", sam)
     chosen = resolve_elasticities(elasticities, _default_elasticities(b), embedded=sam.elasticities)

@@ -170,9 +170,6 @@ class Accounts:
         A = self.activities
         self.wages = self.factor_payments[self.factor_payments > 0]
         self.losses = self.factor_payments[self.factor_payments < 0]
-        if not self.losses.empty:
-            losers = listing(self.losses.index.unique("activity"))
-            self._notice(f"The negative factor payments of {losers} are losses, kept as a share of output.")
         self.taxes["TF"] = stage_taxes.levied_on_factor_use(self.ledger, self.wages, self.labour)
         self.value_added = nonzero(total_by("activity", A, self.wages * (1 + self.taxes["TF"].rate())))
         self.intermediates = nonzero(total_by("activity", A, self.use))
