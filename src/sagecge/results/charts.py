@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sagecge.errors import DataError
+from sagecge.results.labels import squeezed
 
 PERCENT = "% change from the benchmark"
 MOST = 40  # rows that a chart can hold and still be read
@@ -84,7 +85,7 @@ def _largest(
     """The rows that move most, in their own order, and a sentence on those left out."""
     if top is not None and (not isinstance(top, int) or top < 1):
         raise DataError(f"top is {top!r}. Give the number of rows to show, or None for all.")
-    frame = frame.astype(float).replace([np.inf, -np.inf], np.nan)
+    frame = squeezed(frame).astype(float).replace([np.inf, -np.inf], np.nan)
     sizes = (frame.abs().max(axis=1) if size is None else size).to_numpy(dtype=float)
     known = np.flatnonzero(np.isfinite(sizes))
     kept = np.sort(known[np.argsort(-sizes[known], kind="stable")[:top]])

@@ -8,6 +8,8 @@ from sagecge.blocks.closure import rules_in_force
 from sagecge.description import NUMERAIRE, Rule, Setting, description
 
 Element = tuple[str, Any]  # a component's name and a key
+# The numeraire has a line of its own, and the others only say that some scheme is absent.
+_UNSAID = (NUMERAIRE, "no_quotas", "unfunded")
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def _effect(settings: list[Setting]) -> set[Any]:
 
 
 def _worth_saying(name: str, effects: dict[str, set[Any]], offered: dict[str, Rule]) -> bool:
-    if name in (NUMERAIRE, "no_quotas") or (name == "quota_rent_to" and "import_quota" not in effects):
+    if name in _UNSAID or (name == "quota_rent_to" and "import_quota" not in effects):
         return False
     # "long_run" says that each factor is mobile, so "mobile" need not. A rule with no list says it best.
     own = effects[name]

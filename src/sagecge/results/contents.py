@@ -10,8 +10,9 @@ import pandas as pd
 from sagecge.errors import DataError, listing
 from sagecge.results import charts, digits
 from sagecge.results.charts import Chart
-from sagecge.results.comparison import Comparison
+from sagecge.results.labels import squeezed
 from sagecge.results.report import Report, Table
+from sagecge.results.values import Values
 
 if TYPE_CHECKING:
     from sagecge.results.result import Result
@@ -23,7 +24,7 @@ WELFARE_UNIT = "Equivalent variation, % of benchmark spending"
 WELFARE_NOTE = "A gain is positive. Equivalent variation is in money at benchmark prices."
 
 
-def report_of(r: "Result", values: Comparison, reach: str, title: str | None = None) -> Report:
+def report_of(r: "Result", values: Values, reach: str, title: str | None = None) -> Report:
     """The report, with only those tables that an output of this reach will show."""
     macro = _macro_frame(r)
     tables = []
@@ -103,25 +104,24 @@ def _variable_chart(frame: pd.DataFrame, title: str, top: int | None = charts.MO
 
 def _chart(values: pd.Series, title: str, unit: str, top: int | None, *, ranked: bool = True) -> Chart:
     """Bars, or a grid where there are many values over two indices."""
-    # An index that holds one label, as in "XTOT[*,Bali]", tells the rows nothing.
-    single = [k for k in range(values.index.nlevels) if len(values.index.unique(k)) == 1]
-    if len(single) < values.index.nlevels:
-        values = values.droplevel(single)
+    values = squeezed(values)
     if values.index.nlevels == 2 and len(values) > charts.MOST:
         rows, columns = (values.index.unique(k) for k in (0, 1))
         return charts.grid(values.unstack().reindex(index=rows, columns=columns), title, unit=unit, top=top)
     return (charts.ranked if ranked else charts.bars)(values, title, unit=unit, top=top)
 
 
-def _models_own(values: Comparison, name: str, frame: pd.DataFrame) -> Table:
-    """A table that the model makes. The first line of its function's docstring is its title."""
+def _models_own(values: Values, name: str, frame: pd.DataFrame) -> Table:
+    """A table that the model makes. The first line of its function's docstring explains it."""
     doc = _first_line(values.about.reports[name])
-    title = f"{doc.rstrip('.')} ({name})" if doc else name[:1].upper() + name[1:]
+    # A name such as "Output by region" is a title already, and one such as "delBUDGET" needs explaining.
+    title, note = (name, doc) if name == name.capitalize() or not doc else (f"{doc.rstrip('.')} ({name})", "")
     if list(frame.columns) == ["base", "value", "pct"]:
         frame = digits.beside_benchmark(frame["base"], frame["value"])
     elif digits.PERCENT not in frame:
-        frame = frame.apply(digits.without_noise)
-    note = _note(frame) if digits.PERCENT in frame else ""
+        frame = frame.apply(digits.without_noise).rename(columns=WELFARE)
+    if digits.PERCENT in frame:
+        note = f"{note} {_note(frame)}".strip()
     if frame.index.names[0] == "variable":
         meanings = {known: values.levels.doc(known) for known in values.levels.names}
         frame["Meaning"] = _once(frame.index.get_level_values(0).map(meanings.get))
@@ -136,7 +136,7 @@ def _first_line(maker: Any) -> str:
     return (maker.__doc__ or "").strip().partition("\n")[0] if isfunction(maker) else ""
 
 
-def _variables(values: Comparison, reach: str) -> Table:
+def _variables(values: Values, reach: str) -> Table:
     """Every variable that was solved for, as far as they fit, taking the smallest first."""
     fixed = {name: values.levels.fixed(name) for name in values.names("variable")}
     sizes = {name: len(flags) for name, flags in fixed.items() if not flags.all()}

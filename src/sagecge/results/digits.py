@@ -12,12 +12,13 @@ BASE, NEW, CHANGE, PERCENT = "Benchmark", "New", "Change", "% change"
 NO_PERCENT = "A percent change is left out where the benchmark is zero or negative: read the change itself."
 
 
-def change(base: Any, level: Any) -> np.ndarray:
-    """`level − base`, or exactly 0 where that is only rounding."""
+def change(base: Any, level: Any, scale: Any = 0.0) -> np.ndarray:
+    """`level − base`, or exactly 0 where that is rounding beside the benchmark or beside `scale`."""
     base, level = np.asarray(base, dtype=float), np.asarray(level, dtype=float)
     with np.errstate(invalid="ignore"):  # an elasticity may be infinite
         gap = level - base
-    return np.where((level == base) | (np.isfinite(gap) & (abs(gap) <= NOISE * abs(base))), 0.0, gap)
+    rounding = np.isfinite(gap) & (abs(gap) <= NOISE * np.maximum(abs(base), scale))
+    return np.where((level == base) | rounding, 0.0, gap)
 
 
 def percent_change(base: Any, level: Any) -> np.ndarray:

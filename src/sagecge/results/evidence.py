@@ -11,16 +11,16 @@ from sagecge import names
 from sagecge.description import NUMERAIRE
 from sagecge.errors import listing
 from sagecge.results.closure import Closure
-from sagecge.results.comparison import Comparison
 from sagecge.results.digits import change, short
 from sagecge.results.provenance import Provenance
+from sagecge.results.values import Values
 from sagecge.solvers import Solution
 
 MATERIAL = 1e-7  # a gap in the accounts of this share of the largest sum of money is not rounding
 TARGET = "TARGET"  # the variable through which a defined quantity is fixed
 
 
-def warnings_of(values: Comparison, closure: Closure, residual: float) -> list[str]:
+def warnings_of(values: Values, closure: Closure, residual: float) -> list[str]:
     """What is suspect in a solution, though every equation holds."""
     levels, walras = values.levels, values.about.walras
     if walras in levels.names:
@@ -45,7 +45,7 @@ def warnings_of(values: Comparison, closure: Closure, residual: float) -> list[s
 
 def provenance_of(
     model: str,
-    values: Comparison,
+    values: Values,
     closure: Closure,
     solution: Solution | None = None,
     warnings: tuple[str, ...] = (),
@@ -74,7 +74,7 @@ def provenance_of(
     )
 
 
-def _solved_away(values: Comparison, name: str) -> bool:
+def _solved_away(values: Values, name: str) -> bool:
     """Whether a free element of this variable has left its benchmark."""
     free = ~values.levels.fixed(name)
     if not free.any():
@@ -83,13 +83,13 @@ def _solved_away(values: Comparison, name: str) -> bool:
     return bool(change(*amounts).any())
 
 
-def _shocks(values: Comparison, closure: Closure) -> Iterator[tuple[str, Any, float, float]]:
+def _shocks(values: Values, closure: Closure) -> Iterator[tuple[str, Any, float, float]]:
     for shock in values.given_changes():
         if shock[0] not in values.about.elasticities and shock[:2] not in closure.assigned:
             yield shock
 
 
-def _swaps(values: Comparison, closure: Closure) -> Iterator[tuple[Any, ...]]:
+def _swaps(values: Values, closure: Closure) -> Iterator[tuple[Any, ...]]:
     for name in values.names("variable"):
         fixed = values.levels.fixed(name)
         differing = np.flatnonzero(fixed if name == TARGET else fixed != values.benchmark.fixed(name))
@@ -99,14 +99,14 @@ def _swaps(values: Comparison, closure: Closure) -> Iterator[tuple[Any, ...]]:
                 yield *_element(values, name, keys[k]), bool(fixed[k])
 
 
-def _element(values: Comparison, name: str, key: Any) -> tuple[str, Any, str]:
+def _element(values: Values, name: str, key: Any) -> tuple[str, Any, str]:
     """An element's name, key and meaning. A target goes by the name of the quantity that it holds."""
     if name == TARGET and isinstance(key, str) and names.split(key)[0] in values.levels.names:
         name, key = names.split(key)
     return name, key, values.levels.doc(name)
 
 
-def _elasticities(values: Comparison) -> Iterator[tuple[Any, ...]]:
+def _elasticities(values: Values) -> Iterator[tuple[Any, ...]]:
     levels = values.levels
     for name, defaulted in values.about.elasticities.items():
         defaults, meaning = set(defaulted), levels.doc(name)

@@ -32,6 +32,12 @@ def levels(index: pd.Index) -> list[pd.Index]:
     return [index.get_level_values(k) for k in range(index.nlevels)]
 
 
+def squeezed(table: Any) -> Any:
+    """Without an index level that holds one label throughout, as in "XTOT[*,Bali]", and tells no rows apart."""
+    single = [k for k in range(table.index.nlevels) if len(table.index.unique(k)) == 1]
+    return table.droplevel(single) if 0 < len(single) < table.index.nlevels else table
+
+
 def row_names(index: pd.Index, labels: Mapping[str, str]) -> list[str]:
     """One name for each row, however many levels the index has."""
     parts = zip(*(long_names(level, labels) for level in levels(index)), strict=True)

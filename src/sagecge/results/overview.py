@@ -8,13 +8,13 @@ from pyomo.core import Constraint, Var
 from sagecge import solvers
 from sagecge.description import description
 from sagecge.results.closure import closure_of
-from sagecge.results.comparison import Comparison
 from sagecge.results.evidence import provenance_of
 from sagecge.results.report import Report
+from sagecge.results.values import Values
 
 
 def overview(m: Any) -> Report:
-    record = provenance_of(m.name, Comparison(*solvers.snapshot(m), description(m)), closure_of(m))
+    record = provenance_of(m.name, Values(*solvers.snapshot(m), description(m)), closure_of(m))
     fixed = Counter(v.fixed for v in m.component_data_objects(Var))
     equations = sum(row.equality for row in m.component_data_objects(Constraint, active=True))
     size = f"{equations:,} equations, {fixed[False]:,} free variables and {fixed[True]:,} fixed"

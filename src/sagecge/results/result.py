@@ -13,11 +13,11 @@ from sagecge.errors import DataError, notice, suggest
 from sagecge.files import PathLike
 from sagecge.results import charts, digits, evidence
 from sagecge.results.closure import Closure, closure_of
-from sagecge.results.comparison import Comparison, typed
 from sagecge.results.contents import chart_of, report_of
 from sagecge.results.digits import percent_change
 from sagecge.results.provenance import Provenance
 from sagecge.results.report import Report
+from sagecge.results.values import Values, typed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,7 +29,7 @@ class Result:
 
     model: str
     _solution: solvers.Solution
-    _values: Comparison
+    _values: Values
     _closure: Closure
     _warnings: tuple[str, ...] = ()
     _reports: dict[str, Any] = field(default_factory=dict)
@@ -98,7 +98,7 @@ class Result:
         ev, cv = self.level("equivalent_variation"), self.level("compensating_variation")
         index = ev.index if np.ndim(ev) else pd.Index(["household"], name="household")
         spending = np.asarray(self.base("household_spending"))
-        ev, cv = (np.where(abs(gain) <= digits.NOISE * spending, 0.0, gain) for gain in (ev, cv))
+        ev, cv = (digits.change(0.0, gain, spending) for gain in (ev, cv))
         return pd.DataFrame({"ev": ev, "cv": cv, "ev_pct": 100 * ev / spending}, index)
 
     @property
@@ -216,6 +216,6 @@ def result_of(m: Any, solution: solvers.Solution) -> Result:
     about = description(m)
     # Markets and rules hold parts of the live model.
     about = replace(about, markets={}, rules={}, built_with=None, notes=list(about.notes))
-    values, closure = Comparison(solution.levels, solution.benchmark, about), closure_of(m)
+    values, closure = Values(solution.levels, solution.benchmark, about), closure_of(m)
     warnings = evidence.warnings_of(values, closure, solution.residual)
     return Result(m.name, solution, values, closure, tuple(warnings))

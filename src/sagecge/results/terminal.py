@@ -3,11 +3,12 @@
 import shutil
 import textwrap
 from collections.abc import Mapping
+from dataclasses import replace
 
-from sagecge.results.labels import heading, printable, row_names, shortened
+from sagecge.results.labels import heading, printable, row_names, shortened, squeezed
 from sagecge.results.report import Report, Table
 
-ROWS = 20
+ROWS = 35
 
 
 def text_of(report: Report) -> str:
@@ -17,7 +18,8 @@ def text_of(report: Report) -> str:
         lines += _wrapped(f"Warning: {alert}", width)
     for table in report.tables:
         if table.reach == "summary":
-            lines += ["", *_table(table.shortened(ROWS), report.labels, width)]
+            shown = replace(table, frame=squeezed(table.frame)).shortened(ROWS)
+            lines += ["", *_table(shown, report.labels, width)]
     lines.append("")
     record = report.record(brief=True)
     indent = max(map(len, record), default=0) + 2

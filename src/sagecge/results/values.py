@@ -21,7 +21,7 @@ _MONEY = ("equivalent_variation", "compensating_variation", "government_revenue"
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Values:
     levels: Snapshot
     benchmark: Snapshot
     about: Description
@@ -42,16 +42,21 @@ class Comparison:
             return found[keys[0]]
         return series({key: found[key] for key in keys}, *(snapshot.dims(name) or ["index"])).rename(name)
 
+    def scale(self, what: Any, base: Any) -> np.ndarray:
+        """What rounding is judged against: the benchmark, or where that is zero, a size of the right unit."""
+        base = np.asarray(base, dtype=float)
+        return np.where(base == 0, self._unit(self.split(what)[0]), abs(base))
+
     def tidied(self, name: str, base: Any, level: Any) -> tuple[np.ndarray, np.ndarray]:
         """Some benchmarks and levels of one component, with 0 for whatever is zero but for rounding."""
         base, level = np.asarray(base, dtype=float), np.asarray(level, dtype=float)
-        in_money = name in self.about.nominal or name in (*_MONEY, self.about.walras)
-        # A zero has no size of its own to judge rounding by.
-        scale = self.money if in_money else 1.0
-        if self.levels.kind(name) == "expression" and (in_money or not self.levels.dims(name)):
-            base = np.where(abs(base) <= 1e-14 * scale, 0.0, base)  # computed, so not exact either
-        rounding = np.isfinite(level) & (abs(level) <= digits.NOISE * np.where(base == 0, scale, abs(base)))
+        if self.levels.kind(name) == "expression" and (name in _MONEY or not self.levels.dims(name)):
+            base = np.where(abs(base) <= 1e-14 * self._unit(name), 0.0, base)  # computed, so not exact either
+        rounding = np.isfinite(level) & (abs(level) <= digits.NOISE * self.scale(name, base))
         return base, np.where(rounding, 0.0, level)
+
+    def _unit(self, name: str) -> float:
+        return self.money if name in self.about.nominal or name in (*_MONEY, self.about.walras) else 1.0
 
     def frame(self, wanted: Iterable[Any]) -> pd.DataFrame:
         """The elements of these components, end to end."""
