@@ -6,7 +6,8 @@ which is how a large model is condensed.
 """
 
 import math
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -14,6 +15,7 @@ import pyomo.environ as pyo
 
 from sagecge.benchmark import Record, base, mark_benchmark, record_of
 from sagecge.blocks.closure import close_as
+from sagecge.blocks.equations import blank_expression
 from sagecge.data.ledger import series
 from sagecge.description import Description, description
 from sagecge.errors import DataError
@@ -36,14 +38,23 @@ def model(name: str, data: Any = None) -> pyo.ConcreteModel:
     return m
 
 
+def with_progress(m: pyo.ConcreteModel, steps: Sequence[Any]) -> Iterable[Any]:
+    """The steps of a build, with a bar on a terminal or in a notebook once they have taken a while."""
+    from tqdm import tqdm
+
+    hidden = False if "ipykernel" in sys.modules else None  # None leaves it to whether this is a terminal
+    layout = f"Building {m.name}: {{percentage:3.0f}}% |{{bar:20}}| {{elapsed_s:.0f}} s"
+    return tqdm(steps, bar_format=layout, delay=1.5, leave=False, disable=hidden)
+
+
 def finish(m: pyo.ConcreteModel, closure: Any = None, *, walras: Any = None) -> pyo.ConcreteModel:
     """Record the benchmark and the default closure, then apply the rules in `closure`.
 
     `walras` is the variable or Expression that Walras' law keeps at zero.
     """
     for expression in m.component_objects(pyo.Expression):
-        for key, element in expression.items():
-            if element.arg(0) is None:
+        for key, element in expression._data.items():
+            if element._arg is None:
                 raise DataError(f"{label(expression.name, key)} is declared, but no block defines it.")
     about = description(m)
     about.nominal = [v.name for v in m.component_objects(pyo.Var) if getattr(v, "nominal", False)]
@@ -125,6 +136,9 @@ class _Admissible:
 
     def check(self, m: Any, new: float, *index: Any) -> bool:
         key = index if len(index) > 1 else index[0] if index else None
+        if not (new < 0 if self.name == "frisch" else new >= 0):
+            wanted = "a negative number" if self.name == "frisch" else "0 or more"
+            raise DataError(f"{label(self.name, key)} cannot be {new}. Give {wanted}.")
         if math.isinf(new) != math.isinf(self.built[key]):
             raise DataError(
                 f"{label(self.name, key)} cannot change to or from infinity, which takes other equations. "
@@ -146,12 +160,13 @@ def _indexed(values: Values) -> tuple[list[Any], Record]:
 def _declare(values: Values, doc: str, domain: Any, fixed: bool, defined: bool, nominal: bool = False) -> Any:
     index, record = _indexed(values)
     if defined:
-        component = pyo.Expression(*index, doc=doc)
+        component = blank_expression(index[0] if index else None, doc)
     else:
-        component = pyo.Var(*index, domain=domain, initialize=record.values, doc=doc)
-    component.construct()
-    if fixed:
-        component.fix()
+        component = pyo.Var(*index, domain=domain, doc=doc)
+        component.construct()
+        # Pyomo's own setters check each value, which doubles the time that a large model takes to declare.
+        for element, number in zip(component._data.values(), record.values.values(), strict=True):
+            element._value, element._fixed = number, fixed
     component.benchmark = record
     component.nominal = nominal
     return component

@@ -18,7 +18,20 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from sagecge.benchmark import base
-from sagecge.blocks.equations import Component, Model, Term, equate, parts, relative, weighted_sum
+from sagecge.blocks.declare import dims_of
+from sagecge.blocks.equations import (
+    Component,
+    Model,
+    Source,
+    Term,
+    bases_at,
+    equate,
+    grouped,
+    parts,
+    relative,
+    terms_at,
+    weighted_sum,
+)
 from sagecge.errors import DataError
 from sagecge.names import label
 
@@ -36,6 +49,20 @@ class Flow(NamedTuple):
     efficiency: Term = 1
 
 
+class Flows(NamedTuple):
+    """A flow for each element of `quantity`. The other fields are sources with the same keys.
+
+    `requirement` is the reciprocal of efficiency: what is needed for a given result. Parts that have one
+    index more than their whole say which in `over`, by its name or its position.
+    """
+
+    price: Source
+    quantity: Component
+    efficiency: Source = 1
+    requirement: Source = 1
+    over: str | int | None = None
+
+
 def flows(key: Any, **pairs: Pair) -> dict[str, Flow]:
     """Element `key` of each named pair that has one. A zero flow has none."""
     return {name: Flow(p[key], q[key]) for name, (p, q) in pairs.items() if key in q}
@@ -43,12 +70,36 @@ def flows(key: Any, **pairs: Pair) -> dict[str, Flow]:
 
 def ces(m: Model, name: str, key: Any, output: Flow, inputs: Mapping[Any, Flow], sigma: Term) -> None:
     """Make `output` from `inputs` at least cost: equations `<name>_price` and `<name>_demand`."""
-    _nest(m, name, "demand", key, output, inputs, sigma, sign=1)
+    _Nests(m, name, sign=1).add(key, _row(None, output), [_row(*item) for item in inputs.items()], sigma)
 
 
 def cet(m: Model, name: str, key: Any, source: Flow, outputs: Mapping[Any, Flow], sigma: Term) -> None:
     """Turn `source` into `outputs` for most revenue: equations `<name>_price` and `<name>_supply`."""
-    _nest(m, name, "supply", key, source, outputs, sigma, sign=-1)
+    _Nests(m, name, sign=-1).add(key, _row(None, source), [_row(*item) for item in outputs.items()], sigma)
+
+
+def ces_table(m: Model, name: str, output: Flows, *inputs: Flows, sigma: Source, **named: Flows) -> None:
+    """A CES nest for each element of `output` that has inputs.
+
+    Each of `inputs` is a family, such as the skills of labour. Each of `named` is one input.
+    """
+    _Nests(m, name, sign=1).add_table(output, inputs, named, sigma)
+
+
+def cet_table(m: Model, name: str, source: Flows, *outputs: Flows, sigma: Source, **named: Flows) -> None:
+    """A CET nest for each element of `source` that has outputs. See `ces_table`."""
+    _Nests(m, name, sign=-1).add_table(source, outputs, named, sigma)
+
+
+def latent_demand(output: Flow, price: Term, sigma: Term, requirement: Term = 1) -> Term:
+    """How a nest's demand for an input would move, as a ratio, were there a trace of it at the benchmark."""
+    need = relative(requirement)
+    response = (relative(output.price) / (relative(price) * need)) ** (0 if is_infinite(sigma) else sigma)
+    return relative(output.quantity) * response * need
+
+
+def is_infinite(sigma: Term) -> bool:
+    return math.isinf(pyo.value(sigma))
 
 
 def leontief(m: Model, name: str, *, bundles: Pair, goods: Pair, values: pd.DataFrame) -> None:
@@ -72,59 +123,130 @@ def geometric_mean(shares: Sequence[Term], terms: Sequence[Term]) -> Term:
     return pyo.exp(_mean_log(shares, terms))
 
 
-def _nest(
-    m: Model, name: str, side: str, key: Any, whole: Flow, members: Mapping[Any, Flow], sigma: Term, sign: int
-) -> None:
-    shares = _shares(label(name, key), whole, members)
-    # Prices and volumes relative to the benchmark, in efficiency units.
-    prices = [relative(flow.price) / relative(flow.efficiency) for flow in members.values()]
-    productivity = relative(whole.efficiency)
-    index = relative(whole.price) * productivity
-    level = relative(whole.quantity) / productivity
-    keys = [(*parts(key), *parts(member)) for member in members]
+class _Row(NamedTuple):
+    """A flow with its benchmark."""
 
-    if len(members) == 1:
-        sigma = 0
-    elif math.isinf(pyo.value(sigma)):
-        for member_key, price in zip(keys, prices, strict=True):
-            equate(m, f"{name}_one_price", member_key, price, index)
-        volumes = [relative(flow.quantity) * relative(flow.efficiency) for flow in members.values()]
-        equate(m, f"{name}_sum", key, level, weighted_sum(shares, volumes))
-        return
-
-    unit_cost = _unit_cost(m, shares, prices, sigma, sign)
-    equate(m, f"{name}_price", key, whole.price, base(whole.price) * unit_cost / productivity)
-    exponent = sign * sigma
-    for member_key, flow, price in zip(keys, members.values(), prices, strict=True):
-        response = (index / price) ** exponent
-        demand = base(flow.quantity) * level * response / relative(flow.efficiency)
-        equate(m, f"{name}_{side}", member_key, flow.quantity, demand)
+    name: Any
+    price: Term
+    quantity: Term
+    base_price: float
+    base_quantity: float
+    need: Term  # the volume that does what one unit did at the benchmark
 
 
-def _shares(nest: str, whole: Flow, members: Mapping[Any, Flow]) -> list[float]:
-    values = [base(flow.price) * base(flow.quantity) for flow in members.values()]
-    added, expected = math.fsum(values), base(whole.price) * base(whole.quantity)
-    if not math.isclose(added, expected, rel_tol=1e-6) or added == 0:
-        raise DataError(
-            f"The nest {nest} is worth {expected:.10g} at the benchmark, but its parts add up to "
-            f"{added:.10g}. Check the values that its variables were declared with."
-        )
-    return [value / added for value in values]
+def _row(name: Any, flow: Flow) -> _Row:
+    price, quantity, efficiency = flow
+    return _Row(name, price, quantity, base(price), base(quantity), 1 / relative(efficiency))
 
 
-def _unit_cost(m: Model, shares: list[float], prices: list[Term], sigma: Term, sign: int) -> Term:
-    mutable = hasattr(sigma, "parent_component")
-    if not mutable and sigma == 0:
-        return weighted_sum(shares, prices)
-    if not mutable and sign * sigma == 1:
+def _rows(table: Flows, keys: list[Any], names: Sequence[Any]) -> list[_Row]:
+    def read(source: Source) -> tuple[list[Term], list[float]]:
+        terms = terms_at(source, keys)
+        return terms, bases_at(source, keys, terms)
+
+    (prices, base_prices), (quantities, base_quantities) = read(table.price), read(table.quantity)
+    needs: list[Term] = [1] * len(keys)
+    if not isinstance(table.requirement, int):
+        needs = [now / then for now, then in zip(*read(table.requirement), strict=True)]
+    if not isinstance(table.efficiency, int):
+        needs = [need * then / now for need, now, then in zip(needs, *read(table.efficiency), strict=True)]
+    return list(map(_Row, names, prices, quantities, base_prices, base_quantities, needs))
+
+
+class _Exponents(NamedTuple):
+    """The powers in a nest's formulas, which all nests with one elasticity share."""
+
+    of_cost: Term  # σ
+    of_price: Term  # −σ
+    inner: Term  # 1 − σ
+    outer: Term  # 1 / (1 − σ), or 0 for Cobb-Douglas
+    is_one: Term  # 1 for Cobb-Douglas, else 0: a formula, if the elasticity can be changed to or from 1
+
+
+class _Nests:
+    """Writes the nests of one name. `sign` is 1 for CES and −1 for CET."""
+
+    def __init__(self, m: Model, name: str, sign: int) -> None:
+        self.m, self.name, self.sign = m, name, sign
+        self._known: dict[int, tuple[Term, _Exponents | None]] = {}
+
+    def add_table(
+        self, whole: Flows, families: Sequence[Flows], singles: Mapping[str, Flows], sigma: Source
+    ) -> None:
+        members: dict[Any, list[_Row]] = {key: [] for key in whole.quantity}
+        for family in families:
+            if keys := list(family.quantity):
+                axis = (
+                    family.over
+                    if isinstance(family.over, int)
+                    else dims_of(family.quantity).index(family.over)
+                )
+                others = [k for k in range(len(keys[0])) if k != axis]
+                for key, rows in grouped(keys, _rows(family, keys, [k[axis] for k in keys]), *others).items():
+                    members[key] += rows
+        for name, single in singles.items():
+            keys = list(single.quantity)
+            for key, row in zip(keys, _rows(single, keys, [name] * len(keys)), strict=True):
+                members[key].append(row)
+        keys = [key for key, rows in members.items() if rows]
+        for key, row, elasticity in zip(keys, _rows(whole, keys, keys), terms_at(sigma, keys), strict=True):
+            self.add(key, row, members[key], elasticity)
+
+    def add(self, key: Any, whole: _Row, members: list[_Row], sigma: Term) -> None:
+        m, name, stem = self.m, self.name, parts(key)
+        shares = self._shares(key, whole, members)
+        # Prices and volumes relative to the benchmark, in efficiency units.
+        prices = [row.price / row.base_price * row.need for row in members]
+        index = whole.price / whole.base_price / whole.need
+        level = whole.quantity / whole.base_quantity * whole.need
+
+        powers = self._exponents(sigma if len(members) > 1 else 0)
+        if powers is None:
+            for row, price in zip(members, prices, strict=True):
+                equate(m, f"{name}_one_price", (*stem, *parts(row.name)), price, index)
+            volumes = [row.quantity / row.base_quantity / row.need for row in members]
+            equate(m, f"{name}_sum", key, level, weighted_sum(shares, volumes))
+            return
+
+        unit_cost = _unit_cost(shares, prices, powers)
+        equate(m, f"{name}_price", key, whole.price, whole.base_price * unit_cost * whole.need)
+        side = f"{name}_demand" if self.sign > 0 else f"{name}_supply"
+        scale = level * index**powers.of_cost
+        for row, price in zip(members, prices, strict=True):
+            demand = row.base_quantity * row.need * price**powers.of_price * scale
+            equate(m, side, (*stem, *parts(row.name)), row.quantity, demand)
+
+    def _shares(self, key: Any, whole: _Row, members: list[_Row]) -> list[float]:
+        values = [row.base_price * row.base_quantity for row in members]
+        added, expected = math.fsum(values), whole.base_price * whole.base_quantity
+        if not math.isclose(added, expected, rel_tol=1e-6) or added == 0:
+            raise DataError(
+                f"The nest {label(self.name, key)} is worth {expected:.10g} at the benchmark, but its parts "
+                f"add up to {added:.10g}. Check the values that its variables were declared with."
+            )
+        return [value / added for value in values]
+
+    def _exponents(self, sigma: Term) -> _Exponents | None:
+        """None stands for perfect substitutes."""
+        if id(sigma) not in self._known:
+            signed, powers = self.sign * sigma, None
+            if not is_infinite(sigma):
+                is_one: Term = 0
+                if self.sign > 0:
+                    mutable = hasattr(sigma, "parent_component")
+                    is_one = _is_one(self.m, sigma) if mutable else int(abs(sigma - 1) <= NEAR_ONE)
+                powers = _Exponents(signed, -signed, 1 - signed, (1 - is_one) / (1 - signed + is_one), is_one)
+            self._known[id(sigma)] = sigma, powers  # holding `sigma` keeps its id from being reused
+        return self._known[id(sigma)][1]
+
+
+def _unit_cost(shares: list[float], prices: list[Term], powers: _Exponents) -> Term:
+    settled = isinstance(powers.is_one, int)
+    if settled and powers.is_one:
         return geometric_mean(shares, prices)
-    power = 1 - sigma if sign > 0 else 1 + sigma
-    mean = weighted_sum(shares, [price**power for price in prices])
-    if not mutable or sign < 0:
-        return mean ** (1 / power)
-    # A mutable elasticity may be moved to or from 1, so both forms are written and a switch picks one.
-    is_one = _is_one(m, sigma)
-    return mean ** ((1 - is_one) / (power + is_one)) * pyo.exp(is_one * _mean_log(shares, prices))
+    power_mean = weighted_sum(shares, [price**powers.inner for price in prices]) ** powers.outer
+    # Where the elasticity may be moved to or from 1, both forms are written and the switch picks one.
+    return power_mean if settled else power_mean * pyo.exp(powers.is_one * _mean_log(shares, prices))
 
 
 def _is_one(m: Model, sigma: Term) -> Term:
