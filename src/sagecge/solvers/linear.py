@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
+from scipy.sparse import csgraph
 
 from sagecge.solvers.operators import Array
 
@@ -69,8 +70,26 @@ class Factors:
         """The solution for a random right-hand side, which is mostly the nearest thing to a null vector."""
         return self.solve(np.random.default_rng(1).standard_normal(self.size))
 
+    def orientation(self) -> int:
+        """The sign of the determinant."""
+        flips = 0
+        for done in self._rounds:
+            other_rows = np.delete(np.arange(done.reduce.shape[1]), done.rows)
+            flips += _swaps(np.append(done.rows, other_rows)) + _swaps(np.append(done.columns, done.others))
+            flips += int((done.pivots < 0).sum())
+        if self._lu is not None:
+            lu, exchanges = self._lu
+            flips += int((lu.diagonal() < 0).sum() + (exchanges != np.arange(self.core)).sum())
+        return -1 if flips % 2 else 1
+
     def singular(self, magnification: float = SINGULAR) -> bool:
         return not np.abs(self.probe()).max(initial=0.0) < magnification
+
+
+def _swaps(order: Array) -> int:
+    """How many exchanges make this permutation: its length less its number of cycles."""
+    links = sparse.csr_array((np.ones(len(order)), order.astype(np.int32), np.arange(len(order) + 1, dtype=np.int32)))
+    return len(order) - csgraph.connected_components(links, directed=False)[0]
 
 
 def equilibrate(matrix: Any) -> Any:

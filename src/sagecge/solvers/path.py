@@ -15,6 +15,7 @@ Engine = Callable[[Frame, Progress], Array]  # another solver, whose answer Newt
 
 SHORTEST = 2.0**-9  # of the shock
 ATTEMPTS = 60
+CORNERS = 4  # steps stopped by a bound, after which a solution on the bound is no longer looked for
 
 
 @dataclass
@@ -32,7 +33,7 @@ class Path:
     trail: list[tuple[float, Array]] = field(default_factory=list)  # the shares solved, and their points
     beyond: Array | None = None  # a solution of the whole shock that breaks a bound
     bounded: bool = True  # whether the points on the way must keep within bounds
-    blocked: bool = False  # whether a bound has stopped a step
+    blocked: int = 0  # how many steps a bound has stopped
 
     def __post_init__(self) -> None:
         system = self.system
@@ -105,14 +106,31 @@ class Path:
         else:
             return unmoved
         predicted = unmoved.copy()
-        lower, upper = system.bounds.lower[system.free], system.bounds.upper[system.free]
-        predicted[system.free] = np.clip(guess, lower, upper) if self.bounded else guess
+        predicted[system.free] = guess
+        predicted = system.within_bounds(predicted) if self.bounded else predicted
         return predicted if np.isfinite(system.evaluate(predicted)[1]).all() else unmoved
 
     def _correct(self, engine: Engine | None, guess: Array, share: float) -> Array | None:
         system, last = self.system, share == 1
+        point = self._converge(engine, guess, share)
+        if point is None:
+            return None
+        slack = 1e-9 if last else 1e-5
+        if (last or self.bounded) and len(system.outside(point, slack)):
+            self.blocked += 1
+            self.beyond = point if last else self.beyond
+            point = self._shut_down(point, share) if self.blocked <= CORNERS else None
+            if point is None or len(system.outside(point, slack)):
+                return None
+            self.blocked = 0
+        if self._wrong_branch(point, share):
+            return None
+        return self._finish(point) if last else point
+
+    def _converge(self, engine: Engine | None, guess: Array, share: float, budget: int = 0) -> Array | None:
+        system, last = self.system, share == 1
         offset = 0.0 if last else (1 - share) * self._offset
-        budget = 8 if self.from_equilibrium else 40
+        budget = budget or (8 if self.from_equilibrium else 40)
         if engine is not None:
             frame = Frame(system, guess, offset)
             if not np.isfinite(frame.start_residual).all():
@@ -123,13 +141,27 @@ class Path:
             if largest((guess[system.free] - frame.origin) / frame.columns) > 1e3:
                 system.factors = None  # only new factors can tell a solution from a runaway
         goal, enough = (EXACT, self.tolerance) if last else (SOLVED, SOLVED)
-        point = newton(system, guess, offset, self.progress, goal=goal, enough=enough, factorisations=budget)
-        if point is None:
-            return None
-        if (last or self.bounded) and len(system.outside(point, 1e-9 if last else 1e-5)):
-            self.blocked, self.beyond = True, point if last else self.beyond
-            return None
-        return self._finish(point) if last else point
+        return newton(system, guess, offset, self.progress, goal=goal, enough=enough, factorisations=budget)
+
+    def _shut_down(self, point: Array, share: float) -> Array | None:
+        """Look for a solution with the offending variables on their bounds.
+
+        An industry that sells only abroad and to itself has a second branch of solutions, on which it makes
+        nothing. Where its output would turn negative, that branch takes over.
+        """
+        self.system.factors = None
+        return self._converge(None, self.system.within_bounds(point), share, budget=4)
+
+    def _wrong_branch(self, point: Array, share: float) -> bool:
+        """Whether a long step has leapt to such a branch too soon. The determinant then has the other sign."""
+        system, (done, before) = self.system, self.trail[-1]
+        if not (self.from_equilibrium and system.vetted and system.base_factors) or share - done < 2.0**-6:
+            return False
+        lower, margin = system.bounds.lower[system.free], 1e-8 * system.typical
+        if not ((point[system.free] - lower < margin) & (before[system.free] - lower > 1e3 * margin)).any():
+            return False
+        factors = factorise(Frame(system, point), self.progress)
+        return not factors.singular() and factors.orientation() != system.base_factors.orientation()
 
     def _finish(self, point: Array) -> Array | None:
         """Put what is at zero or at a bound exactly there, and apply the test of success."""
@@ -138,7 +170,8 @@ class Path:
             noise = (np.abs(point[free]) < 1e-13 * system.typical) & ~system.bounds.positive[free]
             for x in (np.where(noise, 0.0, point[free]), point[free]) if noise.any() else (point[free],):
                 tidy = point.copy()
-                tidy[free] = np.clip(x, system.bounds.lower[free], system.bounds.upper[free])
+                tidy[free] = x
+                tidy = system.within_bounds(tidy)
                 if largest(system.residuals(tidy)) <= self.tolerance:
                     return tidy
             system.factors = None

@@ -48,8 +48,8 @@ class Search:
         bounds, free = self.system.bounds, self.system.free
         x = point[free]
         x[~np.isfinite(x) | (bounds.positive[free] & (x <= 0))] = 1.0
-        point[free] = np.clip(x, bounds.lower[free], bounds.upper[free])
-        return point
+        point[free] = x
+        return self.system.within_bounds(point)
 
     def vet(self, target: Array) -> None:
         """Raise a ClosureError if the closure can already be seen not to determine the variables."""

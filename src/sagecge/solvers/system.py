@@ -118,6 +118,11 @@ class System:
         conditions = np.minimum(gaps[self.floor], np.maximum(gaps[self.function], -room))
         return np.abs(np.concatenate([gaps[self.equations], conditions]))
 
+    def within_bounds(self, point: Array) -> Array:
+        inside, free = point.copy(), self.free
+        inside[free] = np.clip(point[free], self.bounds.lower[free], self.bounds.upper[free])
+        return inside
+
     def outside(self, point: Array, slack: float) -> Array:
         """The columns that are beyond their bounds, by more than this share of their typical size."""
         x, margin = point[self.free], slack * self.typical
