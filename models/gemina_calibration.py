@@ -11,10 +11,11 @@ from sagecge.models.gemina_data import ROUNDING, SLACK, Workbook
 from sagecge.models.gemina_sam import take_flows
 
 from sagecge.data import Elasticity, Sam, ready_sam, resolve_elasticities
+from sagecge.data.checks import refuse_imbalance
 from sagecge.data.ledger import Ledger
+from sagecge.data.rounding import SMALL
 from sagecge.errors import DataError, listing, notice
 
-SMALL_GAP = 1e-3  # of an account's total
 NOISE = 1e-11  # of a total: what floating-point sums leave of a zero
 
 
@@ -71,9 +72,10 @@ class Benchmark:
 
     def _absorb_market_gaps(self, sam: Sam) -> Sam:
         """The paper's rule: the residual household buys what is left in each market, out of its saving."""
+        refuse_imbalance(sam)
         flows, goods, household = sam.flows, sam.accounts("sector"), self.book.residual_household
         left, size = -sam.imbalance[goods], flows.loc[goods].abs().sum(axis=1)
-        small = left.abs().between(NOISE * size, SMALL_GAP * size, inclusive="right")
+        small = left.abs().between(NOISE * size, SMALL * size, inclusive="right")
         left = left[small & (left.abs() < flows.loc[goods, household])]
         if left.empty:
             return sam
@@ -81,7 +83,7 @@ class Benchmark:
         flows.loc[sam.accounts("capital")[0], household] -= left.sum()
         gaps = f"gaps of up to {left.abs().max():.3g} in the markets for {listing(left.index)}"
         self.notes.append(notice(f"The purchases of {household} absorbed {gaps}."))
-        return sam._with(_values=flows.to_numpy())
+        return sam.with_flows(flows)
 
     def _supply(self) -> None:
         """Home sales and imports, and the rates of VAT and tariff that the SAM implies."""
@@ -220,7 +222,7 @@ class Benchmark:
         self.oil = [i for i in self.book.oil if rents.get(i)]
         farm_rents, oil_rents = rents[self.agricultural].sum(), rents[self.oil].sum()
         owned, OILREV = self.earnings[self.capital].sum(), self.flows["oil tax"]
-        if owned > farm_rents * (1 + SMALL_GAP):
+        if owned > farm_rents * (1 + SMALL):
             raise DataError(
                 f"{self.capital!r} pays households {owned:,.6g}, but earns only {farm_rents:,.6g} where the "
                 "sheet 'sectors' says agricultural. Mark more sectors, or pay the rest to the enterprise."

@@ -128,6 +128,8 @@ def _table(
     column_kind: str = "heading",
 ) -> pd.DataFrame:
     """The sheet's table, with exactly these rows and columns, in this order."""
+    if rows is None and sum(any(map(label, row)) for row in grid.rows) == 1:  # only headings
+        return pd.DataFrame(columns=columns, dtype=float)
     table = table_of(grid)
     table = table[_matched(table.columns, columns, grid, "column", column_kind)].set_axis(columns, axis=1)
     if rows is None:

@@ -23,6 +23,7 @@ GROUPS += ["government", "capital account", "world"]
 
 
 def _scalars(b: Benchmark, read: Read) -> pd.Series:
+    """Aggregates and the budget."""
     rows = {name: read(name) for name in SCALARS.split()}
     borrowed, repaid, interest = (
         read("EXR") * read(name)[b.public_debt].sum() for name in ("BORROW", "AMORT", "INTER")
@@ -38,36 +39,43 @@ def _scalars(b: Benchmark, read: Read) -> pd.Series:
 
 
 def _sectors(b: Benchmark, read: Read) -> pd.Series:
+    """Prices, volumes and rates by sector."""
     return _stacked({name: read("vat_rate" if name == "tv" else name) for name in BY_SECTOR.split()})
 
 
 def _factors(b: Benchmark, read: Read) -> pd.Series:
+    """Factors' prices, supplies and incomes."""
     return _stacked({name: read(name) for name in ("WF", "FS", "YF")})
 
 
 def _factor_use(b: Benchmark, read: Read) -> pd.Series:
+    """Factor use by sector."""
     return read("FDSC")
 
 
 def _factor_incomes(b: Benchmark, read: Read) -> pd.Series:
+    """Factor income by sector."""
     return read("factor_bill")
 
 
 def _households(b: Benchmark, read: Read) -> pd.Series:
+    """Households' incomes, rates and employment."""
     rates = {"MPS": read("MPS") * read("MPSADJ"), "th": read("th") * read("THADJ")}
     return _stacked({"YH": read("YH"), **rates, "HHPOP": read("HHPOP")})
 
 
 def _institutions(b: Benchmark, read: Read) -> pd.Series:
+    """What households get from land, farm capital and corporations."""
     return read("YINST")
 
 
 def _debt(b: Benchmark, read: Read) -> pd.Series:
+    """Foreign debt, in foreign money."""
     return _stacked({name: read(name) for name in ("BORROW", "AMORT", "INTER")})
 
 
 def _macro_sam(b: Benchmark, result: Any) -> pd.DataFrame:
-    """The solution in the nine accounts of the program's own SAM, which has commodities and activities."""
+    """The new SAM, in nine accounts."""
     sam, level = result.sam, result.level
     groups = {
         "sector": "activity",

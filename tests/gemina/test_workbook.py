@@ -84,6 +84,47 @@ def test_the_capital_composition_is_fitted_to_the_sam(build):
     assert ["Fitted the capital composition" in note for note in r.notes] == [True]
 
 
+def without(sheets, account):
+    """The island with an account's receipts and payments sent through the indirect tax instead."""
+    sam = sheets["SAM"]
+    sam.loc["Levy"] += sam.loc[account]
+    sam["Levy"] += sam[account]
+    sheets["SAM"] = sam.drop(index=account, columns=account)
+    sheets["kinds"] = sheets["kinds"].drop(account)
+    return sheets
+
+
+def test_an_economy_may_have_no_vat_no_debt_and_no_count_of_its_factors(build):
+    sheets = without(island_sheets(), "Sales")
+    sam = sheets["SAM"]
+    sam.loc[["Duty", "Levy"], "Fuel"] += [3, -3]
+    sam.loc["State", ["Duty", "Levy"]] += [3, -3]
+    sam.loc[["Abroad", "Saving"], "State"] += [-2, 2]
+    sam.loc["Abroad", "Saving"] += 2
+    sheets["debt"] = sheets["debt"].iloc[:0]
+    sheets["employment"] *= np.nan
+    m = build(sheets)
+    assert "sales_tax_adjusts" not in cge.closures(m).index
+    r = free_trade(m)
+    assert_balanced(r.sam)
+    assert (r.base("FS[Work]"), r.base("REPAT"), r.level("VATREV")) == pytest.approx((136, 7, 0))
+    assert r.tables["SCALRES"].loc["GOVBUD", "New"] == pytest.approx(r.level("GR"))
+
+    m.tv.fix(0.1)
+    r = cge.solve(m)
+    assert_balanced(r.sam)
+    assert r.sam.flows.loc["sales_tax"].sum() == pytest.approx(r.level("VATREV"))
+    assert r.level("VATREV") > 30
+
+
+def test_sectors_may_be_numbered(build):
+    numbers = {"Farms": 1, "Mills": 2, "Shops": 3, "Ore": 4, "Fuel": 5}
+    r = free_trade(
+        build({n: sheet.rename(index=numbers, columns=numbers) for n, sheet in island_sheets().items()})
+    )
+    assert r.pct("X")["2"] == pytest.approx(free_trade(build(island_sheets())).pct("X")["Mills"])
+
+
 def test_elasticities_given_to_build_stand_in_for_the_sheet(build):
     sheets = island_sheets()
     del sheets["elasticities"]
