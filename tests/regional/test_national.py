@@ -97,6 +97,12 @@ def test_flows_that_term_has_no_array_for(loop, note, measure, expected):
     assert gdp(db) == pytest.approx(gdp_of(sam))
 
 
+def test_labour_may_be_named():
+    db = in_three(tiny(), ["farm", "shop"], labour="Capital")
+    assert db.OCC == ("capital",)
+    assert (db.LAB.sum(), db.CAP.sum()) == pytest.approx((50, 90))
+
+
 def test_a_flow_with_no_place_is_named():
     with pytest.raises(DataError, match=r"no place(.|\n)*row food \(commodity\), column labour"):
         in_three(tiny((5, "labour", "food", "farm")), ["farm", "shop"])
@@ -109,7 +115,9 @@ def test_a_flow_with_no_place_is_named():
 )  # fmt: skip
 def test_real_sams_keep_their_gdp(name):
     sam = ready_sam(read_sam(outside(f"sams/{name}")), losses=True)
-    assert gdp(in_three(sam, sam.accounts("activity", "sector"))) == pytest.approx(gdp_of(sam), rel=1e-9)
+    labour = ["cler", "craf", "doms", "elmn", "mang", "oper", "prof", "sale", "skag", "tech"]
+    db = in_three(sam, sam.accounts("activity", "sector"), labour=labour if "2019" in name else None)
+    assert gdp(db) == pytest.approx(gdp_of(sam), rel=1e-9)
 
 
 def test_an_unbalanced_sam_is_refused():

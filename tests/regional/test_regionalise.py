@@ -129,6 +129,13 @@ def test_a_triangle_of_distances_will_do(given):
         assert_same(regionalise(**given, distances=table), regionalise(**given, distances=LINE))
 
 
+def test_a_closed_route_carries_nothing(given, tmp_path):
+    cell(LINE, "Region1", "Region4", np.inf).to_csv(tmp_path / "distances.csv")
+    db = regionalise(**given, distances=tmp_path / "distances.csv")
+    assert_balanced(db)
+    assert not db.TRADE[:, :, 0, 3].any() and db.TRADE[:, 0, 3, 0].all()
+
+
 def test_a_mapping_shares_and_adds_sectors(small, given):
     levels = given["shares"]
     part = levels.loc["Good1"] * [0.1, 0.9, 0.5, 0]

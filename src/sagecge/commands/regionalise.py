@@ -29,8 +29,11 @@ _TABLES = {
 )
 @click.argument("national", type=_FILE)
 @click.argument("shares", type=_FILE, required=False)
+@click.option("--labour", multiple=True, metavar="FACTOR", help="A factor that is labour. May be repeated.")
 @click.option("--out", "-o", type=_FILE, required=True, help="The database to write: .xlsx or .har.")
-def regionalise(national: Path, shares: Path | None, out: Path, **tables: Path | None) -> None:
+def regionalise(
+    national: Path, shares: Path | None, out: Path, labour: tuple[str, ...], **tables: Path | None
+) -> None:
     """Split a national table into a multi-regional database.
 
     NATIONAL is a SAM or an input-output table. SHARES has each industry's output by region. It may be a
@@ -44,7 +47,7 @@ def regionalise(national: Path, shares: Path | None, out: Path, **tables: Path |
     check_output(out, [national, shares, *tables.values()])
     if out.suffix.lower() not in (".xlsx", ".har"):
         raise DataError(f"Cannot write {out}: a regional database is a .xlsx or a .har file. Choose one.")
-    db = regional.regionalise(national, shares, **tables)
+    db = regional.regionalise(national, shares, labour=labour or None, **tables)
     if out.suffix.lower() == ".har":
         db.to_har(out)
     else:

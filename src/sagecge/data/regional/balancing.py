@@ -203,25 +203,23 @@ def _close_gaps(system: _System, flows: np.ndarray) -> np.ndarray:
     """The balanced flows nearest in cross-entropy: x·exp(sign(x)·Aᵀλ), with λ by Newton's method.
 
     Every cell moves in proportion to its size, so tiny cells stay as accurate as large ones.
+    Conjugate gradients solve each step: a sparse factorisation fills in, and takes ten times as long.
     """
     from scipy import sparse
-    from scipy.sparse.linalg import splu
+    from scipy.sparse.linalg import cg
 
     rows = system.first_rows[-1]
     conditions = sparse.csr_array((system.sign, (system.row, system.cell)), (rows, len(flows)))
-    drift = np.inf  # how far the flows have moved since the Jacobian was factorised
     for _ in range(_STEPS):
         gap, relative = system.gaps(flows)
         if not _EXACT / 10 < relative.max() < 1 - _EXACT:  # done, or a condition has only one side
             break
-        if drift > 1e-3:
-            curvature = (conditions * np.abs(flows)) @ conditions.T
-            scale = 1 / np.sqrt(np.where(curvature.diagonal() > 0, curvature.diagonal(), 1))
-            # The ridge covers empty rows, and any that repeat others.
-            scaled = curvature * scale * scale[:, None] + 1e-12 * sparse.eye_array(rows)
-            factors, drift = splu(scaled.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}), 0
-        step = np.sign(flows) * (conditions.T @ (scale * factors.solve(-scale * gap)))
-        drift += np.abs(step).max()
+        curvature = (conditions * np.abs(flows)) @ conditions.T
+        scale = 1 / np.sqrt(np.where(curvature.diagonal() > 0, curvature.diagonal(), 1))
+        # The ridge covers empty rows, and any that repeat others.
+        scaled = (curvature * scale * scale[:, None] + 1e-12 * sparse.eye_array(rows)).tocsr()
+        multipliers, _ = cg(scaled, -scale * gap, rtol=1e-10, maxiter=2000)
+        step = np.sign(flows) * (conditions.T @ (scale * multipliers))
         flows = flows * np.exp(step / max(1, np.abs(step).max()))
     relative = system.gaps(flows)[1]
     if not relative.max() <= _EXACT:

@@ -1,5 +1,6 @@
 """From a national table and regional shares to a balanced regional database."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,7 @@ def regionalise(
     margins: Any = None,
     population: Any = None,
     elasticities: Any = None,
+    labour: Sequence[str] | None = None,
 ) -> RegionalDatabase:
     """Split a national SAM or input-output table between regions, with trade by gravity and RAS.
 
@@ -59,6 +61,7 @@ def regionalise(
             shares produced at the two ends of a route.
         population: By region.
         elasticities: As for a model's `build`. They are stored in the database.
+        labour: The factors or primary inputs that are labour, where their names do not say so.
     """
     workbook: Any = national if shares is None else shares
     sheets = inputs.sheets_of(workbook) if inputs.is_path(workbook) else {}
@@ -71,7 +74,8 @@ def regionalise(
     def given(name: str, argument: Any) -> Any:
         return sheets.get(name) if argument is None else argument
 
-    table = _supply_use(national, sheets["national"].name if shares is None else None)
+    labour = [labour] if isinstance(labour, str) else labour
+    table = _supply_use(national, sheets["national"].name if shares is None else None, labour)
     output = regions.output_shares(table, sheets.get("shares", shares), given("mapping", mapping))
     names = list(output.columns)
     largest = max(4 * len(table.goods), 2 * len(names))  # TRADMAR or SUPPMAR, with two margins
@@ -115,17 +119,17 @@ def regionalise(
     )
 
 
-def _supply_use(national: Any, sheet: str | None) -> SupplyUse:
+def _supply_use(national: Any, sheet: str | None, labour: Sequence[str] | None) -> SupplyUse:
     if isinstance(national, IOTable):
-        return from_io(national, "An input-output table")
+        return from_io(national, "An input-output table", labour)
     if isinstance(national, Sam | pd.DataFrame):
-        return from_sam(ready_sam(national))
+        return from_sam(ready_sam(national, losses=True), labour)
     if not inputs.is_path(national):
         raise DataError(
             f"The national table is a {type(national).__name__}. Give a Sam, an IOTable or a file."
         )
     try:
-        sam = ready_sam(read_sam(national, sheet))
+        sam = ready_sam(read_sam(national, sheet), losses=True)
     except DataError as as_sam:
         try:
             io = read_io(national, sheet)
@@ -136,8 +140,8 @@ def _supply_use(national: Any, sheet: str | None) -> SupplyUse:
                 f"{Path(national).name} can be used neither as a SAM nor as an input-output table.\n"
                 f"As a SAM: {as_sam}\nAs an input-output table: {as_io}"
             ) from None
-        return from_io(io, Path(national).name)
-    return from_sam(sam)
+        return from_io(io, Path(national).name, labour)
+    return from_sam(sam, labour)
 
 
 def _industry_names(table: SupplyUse) -> tuple[str, ...]:

@@ -1,25 +1,30 @@
 """Supply and use from an input-output table."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from sagecge.data.io_table import IOTable
 from sagecge.data.regional import naming
+from sagecge.data.regional.inputs import respelt
 from sagecge.data.regional.layout import ONE_HOUSEHOLD
 from sagecge.data.regional.supply_use import SupplyUse
 from sagecge.errors import DataError, listing, notice
 
 
-def from_io(io: IOTable, title: str) -> SupplyUse:
+def from_io(io: IOTable, title: str, labour: Sequence[str] | None) -> SupplyUse:
     """Each sector is one industry that makes one good. Its taxes are all taxes on production."""
     sectors, notes = [str(name) for name in io.sectors], []
     roles = pd.Series({name: naming.primary_input(name) for name in io.primary_inputs.index}, dtype=object)
+    if labour is not None:
+        roles = roles.replace("labour", "capital")
+        roles[respelt(labour, list(roles.index), "primary input", "labour")] = "labour"
     if "labour" not in roles.to_numpy():
         raise DataError(
             f"The input-output table has no row of wages among its primary inputs ({listing(roles.index)}). "
-            "Add one, with 'wages' or 'labour' in its name."
+            "Add one with 'wages' in its name, or list those that are with `labour=` or --labour."
         )
     # The reader lets costs differ a little from sales. Factor incomes take up the difference.
     inputs, factors = io.primary_inputs.astype(float), (roles != "tax").to_numpy()

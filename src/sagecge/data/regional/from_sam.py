@@ -1,11 +1,13 @@
 """Supply and use from a SAM."""
 
+from collections.abc import Sequence
 from itertools import count
 
 import numpy as np
 
 from sagecge.data.kinds import factor_types
 from sagecge.data.ledger import Ledger
+from sagecge.data.regional.inputs import respelt
 from sagecge.data.regional.supply_use import SupplyUse
 from sagecge.data.sam import Sam
 from sagecge.errors import DataError, listing, notice
@@ -35,7 +37,7 @@ class _Blocks(Ledger):
         return self.paid(payers, *kinds) - self.received(payers, *kinds)
 
 
-def from_sam(sam: Sam) -> SupplyUse:
+def from_sam(sam: Sam, labour: Sequence[str] | None) -> SupplyUse:
     """The accounts of production and trade. Incomes and transfers have no place in a TERM database."""
     ledger = _Blocks(sam)
     goods, industries = ledger.accounts("commodity", "sector"), ledger.accounts("activity", "sector")
@@ -59,7 +61,7 @@ def from_sam(sam: Sam) -> SupplyUse:
         consumption += np.outer(bought, consumption.sum(0) / consumption.sum())
         notes.append(notice("What enterprises consume is counted as household consumption."))
 
-    skills, wages, capital, land = _factor_costs(ledger, industries, notes)
+    skills, wages, capital, land = _factor_costs(ledger, industries, labour, notes)
     # An account that is both a good and an industry pays taxes of both sorts, which their kinds tell apart.
     production_taxes = ledger.taxes(industries, *_OTHER_TAXES) + ledger.paid(industries, "government")
     table = SupplyUse(
@@ -115,21 +117,27 @@ def _route_direct_sales(
 
 
 def _factor_costs(
-    ledger: _Blocks, industries: list[str], notes: list[str]
+    ledger: _Blocks, industries: list[str], named: Sequence[str] | None, notes: list[str]
 ) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
     types = factor_types(ledger.sam)
+    if named is not None:
+        named = respelt(named, list(types), "factor", "labour")
+        others = {factor: "land" if kind == "land" else "capital" for factor, kind in types.items()}
+        types = others | dict.fromkeys(named, "labour")
     labour, land, capital, unknown = (
         [factor for factor in types if types[factor] == kind]
         for kind in ("labour", "land", "capital", "unknown")
     )
     if not labour:
         raise DataError(
-            f"None of the factors ({listing(types)}) is named as labour. "
-            "Put 'labour' in the name or the description of each that is."
+            f"None of the factors ({listing(types, 30)}) is named as labour. "
+            "List those that are with `labour=` or --labour."
         )
     if unknown:
         notes.append(
-            notice(f"The factor {listing(unknown)} is counted as capital, for want of a telling name.")
+            notice(
+                f"The factor {listing(unknown)} is counted as capital. If it is labour, say so in `labour`."
+            )
         )
     if (surplus := ledger.paid(industries, "household", "enterprise", "capital")).any():
         notes.append(

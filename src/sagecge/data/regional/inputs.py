@@ -1,5 +1,6 @@
 """The tables that `regionalise` is given, as pandas objects, files, or sheets of one workbook."""
 
+import dataclasses
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,7 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sagecge.data.grids import Grid, label, read_grids
+from sagecge.data.grids import Grid, fold, label, read_grids
+from sagecge.data.numerals import is_infinity
 from sagecge.data.tables import table_of
 from sagecge.errors import DataError, listing, notice, suggest
 
@@ -26,7 +28,7 @@ def is_path(value: object) -> bool:
 
 def key(name: object) -> str:
     """Names match whatever their letter case and spacing."""
-    return label(name).casefold().replace("_", " ")
+    return fold(label(name).replace("_", " "))
 
 
 def sheets_of(path: Any) -> dict[str, Grid]:
@@ -59,7 +61,7 @@ def frame_of(given: Any, role: str) -> pd.DataFrame:
     """A table of numbers with text labels and no totals. A blank cell is NaN."""
     given = grid_of(given, role) if is_path(given) else given
     if isinstance(given, Grid):
-        frame = table_of(given, blank=np.nan)
+        frame = _distances_of(given) if role == "distances" else table_of(given, blank=np.nan)
     elif isinstance(given, Mapping) and not all(map(np.isscalar, given.values())):
         try:
             frame = pd.DataFrame([pd.Series(row) for row in given.values()], list(given))
@@ -92,6 +94,13 @@ def frame_of(given: Any, role: str) -> pd.DataFrame:
         wrong &= numbers.notna().any()
     refuse(frame, wrong, role, "Put a number there.")
     return numbers
+
+
+def _distances_of(grid: Grid) -> pd.DataFrame:
+    """The one table in which "inf" is a number: it closes a route."""
+    closed = 1e300
+    rows = [[closed if is_infinity(cell) else cell for cell in row] for row in grid.rows]
+    return table_of(dataclasses.replace(grid, rows=rows), blank=np.nan).replace(closed, np.inf)
 
 
 def refuse(frame: pd.DataFrame, wrong: Any, role: str, advice: str) -> None:

@@ -81,9 +81,16 @@ def _refuse(table: SupplyUse, goods: np.ndarray, fault: str) -> None:
 def _move_negatives(table: SupplyUse) -> None:
     """TERM has negative flows only in stocks and taxes. These moves keep every account in balance."""
     goods, industries = np.array(table.goods), np.array(table.industries)
-    for flow in ("imports", "make", "margins"):
-        negative = (getattr(table, flow) < 0).reshape(len(goods), -1).any(1)
-        _refuse(table, negative, f"it has a negative cell in its {flow}")
+    _refuse(table, table.imports < 0, "its imports are negative")
+    _refuse(table, (table.make < 0).any(1), "an industry makes a negative amount of it")
+    _refuse(table, table.margins.sum(1) < 0, "its margins are negative")
+    if (negative := (table.margins < 0).any(0)).any():
+        netted = share(table.margins.clip(0), 1) * table.margins.sum(1, keepdims=True)
+        table.stocks = table.stocks + (table.margins - netted).sum(0)
+        table.margins = netted
+        table.tell(
+            f"Negative margins of {listing(goods[negative])} are netted off the others, against stocks."
+        )
     inputs, final = np.split(np.minimum(table.purchases, 0), [len(industries)], axis=1)
     table.purchases = np.maximum(table.purchases, 0)
     if inputs.any():

@@ -155,7 +155,7 @@ def distances_between(regions: Sequence[str], locations: Any, distances: Any) ->
         )
     far = frame.to_numpy(copy=True)
     nearest = np.where(within, np.inf, far).min(1)
-    nearest[np.isinf(nearest)] = min(nearest.min(), 1e300) if np.isfinite(nearest).any() else 1
+    nearest[np.isinf(nearest)] = nearest.min() if np.isfinite(nearest).any() else 1
     far[within] = np.where((far[within] > 0) & np.isfinite(far[within]), far[within], nearest / 2)
     return far / far.min()
 

@@ -124,7 +124,7 @@ def _trade(
             what=f"TRADE of the {('domestic', 'imported')[s]} good {table.goods[c]}",
             origins=regions,
             destinations=regions,
-            advice="Check its shares, open routes in `distances`, or lower its settings in `travel`.",
+            advice="Check its shares and `distances`, or move its 'local' in `travel` nearer to 0.5.",
         )
     return trade, tradmar
 

@@ -165,6 +165,6 @@ def _array(grid: Grid, axes: str, sets: Labels, blank: float) -> np.ndarray:
                 )
     values = np.full([*map(len, labels), *([] if across else [1])], blank)
     if rows and columns:
-        numbers = read_numbers(grid, rows, columns, row_names, column_names, blank=blank)
+        numbers = read_numbers(grid, rows, columns, row_names, column_names, blank=blank, infinite=True)
         values[(*np.array(keys).T[:, :, None], tops)] = numbers
     return values if across else values[:, 0]
