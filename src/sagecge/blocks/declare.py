@@ -8,7 +8,8 @@ which is how a large model is condensed.
 import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 import pandas as pd
 import pyomo.environ as pyo
@@ -21,12 +22,13 @@ from sagecge.description import Description, description
 from sagecge.errors import DataError
 from sagecge.names import label
 
-Values = float | pd.Series
+Values: TypeAlias = float | pd.Series
 
 
 def model(name: str, data: Any = None) -> pyo.ConcreteModel:
     """An empty model that remembers the SAM or database that it is calibrated to."""
     m = pyo.ConcreteModel(name=name)
+    m._repr_mimebundle_ = partial(_display, m)
     if data is not None:
         m.description_ = Description(
             data=data.title,
@@ -36,6 +38,13 @@ def model(name: str, data: Any = None) -> pyo.ConcreteModel:
             labels=dict(getattr(data, "descriptions", {})),
         )
     return m
+
+
+def _display(m: pyo.ConcreteModel, **_: Any) -> dict[str, str]:
+    """How the model shows in a notebook. A hook on the instance keeps its type a plain ConcreteModel."""
+    from sagecge.results.overview import display
+
+    return display(m)
 
 
 def with_progress(m: pyo.ConcreteModel, steps: Sequence[Any]) -> Iterable[Any]:

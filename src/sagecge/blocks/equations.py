@@ -5,7 +5,7 @@ No rule is kept on the model, so models pickle as well as clone.
 
 from collections.abc import Callable, Iterable, Mapping
 from operator import itemgetter
-from typing import Any
+from typing import Any, TypeAlias
 
 import pyomo.environ as pyo
 from pyomo.core.base.expression import ExpressionData
@@ -13,7 +13,7 @@ from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpressio
 
 from sagecge.benchmark import Record, base, record_of
 
-Model = pyo.ConcreteModel
+Model: TypeAlias = pyo.ConcreteModel
 Component = Any  # a Var, Param or Expression, scalar or indexed
 Term = Any  # a number, an element of a component, or a formula of them
 Source = Any  # a Term, a component, a mapping, or a function of the indices: see `at`

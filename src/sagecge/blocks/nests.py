@@ -256,7 +256,8 @@ def _is_one(m: Model, sigma: Term) -> Term:
         switch = pyo.Expression(param.index_set(), doc=f"1 where {param.local_name} is Cobb-Douglas, else 0")
         m.add_component(name, switch)
         for index, element in param.items():
-            switch[index] = pyo.Expr_if(IF=abs(element - 1) <= NEAR_ONE, THEN=1, ELSE=0)
+            # Not Expr_if: Pyomo's NL writer fails on a condition that holds only parameters.
+            switch[index] = pyo.floor((1 + NEAR_ONE) / (1 + abs(element - 1)))
     return m.component(name)[key]
 
 
