@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from sagecge.errors import ClosureError, DataError, SageError, SolveError
+from sagecge.solvers.registration import register as _register_with_pyomo
 
 if TYPE_CHECKING:
     from sagecge.benchmark import mark_benchmark
@@ -51,6 +52,8 @@ __all__ = [
     "swap",
     "sweep",
 ]
+
+_register_with_pyomo()
 
 
 def __getattr__(name: str) -> Any:
