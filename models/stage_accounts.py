@@ -90,31 +90,29 @@ class Accounts:
             accounts = [*ledger.pool(kind), *ledger.accounts(*also)]
             return ledger.take(flow, accounts, payers, net, payer="payer")
 
-        def reclassify(flow: str, kind: str, payers: Sequence[str], meaning: str, *kinds: str) -> None:
+        def reclassify(flow: str, kind: str, payers: Sequence[str], who: str, *kinds: str) -> None:
             before = set(ledger.entries(flow))
             take(flow, kind, payers, *kinds, net=False)
             if accounts := dict.fromkeys(e.payee for e in ledger.entries(flow) if e not in before):
-                self._notice(f"What {meaning.format(listing(accounts))}.")
+                self._notice(f"Took payments by {who} to {listing(accounts)} as {kind.replace('_', ' ')}.")
 
         take("TM", "import_tax", C)
         take("TE", "export_tax", C)
         only_exported = [c for c in goods if self.home_use[c] == 0 and c not in self.imports]
         others = ("sales_tax", "excise_tax", "subsidy", "production_tax", "government")
-        reclassify(
-            "TE", "export_tax", only_exported, "goods sold only abroad pay {} is an export tax", *others
-        )
+        reclassify("TE", "export_tax", only_exported, "goods sold only abroad", *others)
         take("TEX", "excise_tax", C)
         take("TS", "sales_tax", C)
         take("TS", "sales_tax", goods, "subsidy")
-        reclassify("TS", "sales_tax", goods, "commodities pay {} is taken as a sales tax", *others)
+        reclassify("TS", "sales_tax", goods, "commodities", *others)
         take("TX", "production_tax", A, "subsidy")
         take("TX", "production_tax", ledger.accounts("activity"), "government")
-        reclassify("TX", "production_tax", A, "activities pay {} is taken as a production tax", *others)
+        reclassify("TX", "production_tax", A, "activities", *others)
         take("TF", "factor_use_tax", A, "factor_tax")
         take("TYF", "factor_tax", F, "income_tax", "factor_use_tax")
         take("TYE", "income_tax", list(self.enterprises))
         if take("TYH", "income_tax", H).empty:
-            reclassify("TYH", "income_tax", H, "households pay {} is taken as income tax", "government")
+            reclassify("TYH", "income_tax", H, "households", "government")
 
     def _take_incomes(self) -> None:
         take = self.ledger.take

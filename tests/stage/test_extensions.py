@@ -193,3 +193,8 @@ def test_an_unknown_elasticity_or_account_gets_the_nearest_match():
         stage.build(paper_economy(), elasticities={"armingtn": 2})
     with pytest.raises(cge.DataError, match="'food'"):
         stage.build(paper_economy(), elasticities={"armington": {"fod": 2}})
+
+
+def test_an_unbalanced_sam_is_refused():
+    with pytest.raises(cge.DataError, match=r"(?s)unbalanced.*AG\.row .* -9,831,697"):
+        stage.build(outside("sams/costa-rica-unbalanced.xlsx"))

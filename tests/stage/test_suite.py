@@ -18,6 +18,7 @@ REAL = [
     "south-africa-2019-long.csv",
     "philippines-16-sectors.xlsx",
     "hosoe-textbook.csv",
+    "pep-example.xls",
 ]
 
 
