@@ -3,10 +3,6 @@
 python benchmarks/paper_gemina.py
 """
 
-import tempfile
-from pathlib import Path
-
-import openpyxl
 import pandas as pd
 from sagecge.models import gemina
 
@@ -32,24 +28,11 @@ PRINTED = {
 REFERENCE = {"EXR": 1.114, "INVEST": -1.616, "GR": -2.318}
 
 
-def free_trade(data=None):
-    m = gemina.build(data)
+def free_trade(closure):
+    m = gemina.build(closure=closure)
     m.tm.fix(0)
     r = cge.solve(m)
-    return {name: r.pct(name) for name in REFERENCE}
-
-
-def without_worker_counts(folder):
-    """A copy of the bundled workbook, with the labour columns of its employment sheet left blank."""
-    book = openpyxl.load_workbook(cge.sams.path("gemina-1985.xlsx"))
-    labour = [cell.value for cell in book["workers"][1][1:]]
-    for heading, *cells in book["employment"].columns:
-        if heading.value in labour:
-            for cell in cells:
-                cell.value = None
-    path = Path(folder) / "wage-bills.xlsx"
-    book.save(path)
-    return path
+    return {name: r.pct(name) for name in (*REFERENCE, "real_gdp")}
 
 
 def main():
@@ -58,10 +41,9 @@ def main():
     base["gap, %"] = (100 * (base["ours"] / base["paper"] - 1)).round(3) + 0
     print("The base year", base.to_string(float_format="{:.7g}".format), sep="\n", end="\n\n")
 
-    with tempfile.TemporaryDirectory() as folder:
-        wage_bills = free_trade(without_worker_counts(folder))
-    changes = {"ours": free_trade(), "ours, wage bills": wage_bills, "reference": REFERENCE}
-    print("All tariffs to zero, % change", pd.DataFrame(changes).round(3), sep="\n")
+    changes = {rule: free_trade(rule) for rule in ("labour_in_workers", "labour_in_efficiency_units")}
+    table = pd.DataFrame(changes | {"reference": REFERENCE}).round(3)
+    print("All tariffs to zero, % change", table.to_string(na_rep=""), sep="\n")
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ from sagecge.blocks.closure import close
 from sagecge.blocks.equations import Model, Term, at, define, equate, named, sums, total
 from sagecge.blocks.government import taxed
 from sagecge.blocks.nests import Flow
-from sagecge.description import description
+from sagecge.description import Setting, description
 
 __all__ = ["build"]
 
@@ -58,6 +58,7 @@ def build(data: Any = None, *, elasticities: Any = None, closure: Any = None) ->
 
     rents = _trade(m, b)
     _production(m, b)
+    _factor_markets(m, b)
     _investment(m, b)
     _private_incomes(m, b, rents)
     _government(m, b, rents)
@@ -123,6 +124,19 @@ def _production(m: Model, b: Benchmark) -> None:
     vat.rebates(m, "input", price=m.PN, bundles=bundles, values=b.inputs, content=m.VATQ, share=m.rebate)
 
 
+def _factor_markets(m: Model, b: Benchmark) -> None:
+    # (47) The program counts workers. Where a sector's higher wage pays for skill, its job takes more labour.
+    units = {(f, i): (1 + at(m.skill, f, 0) * (base(m.WFDIST[i, f]) - 1)) * m.FDSC[i, f] for i, f in m.FDSC}
+    factors.markets(m, supply=m.FS, demand=units, wage=m.WF, cpi=m.PINDEX)
+
+    # (23) The program has FS here, which is the same while nobody is idle.
+    used = sums(units, 0)
+    employed = {f: used(f) for f in m.ILAB}
+    define(m.HHPOP, "household_employment", _shared(b.emptohh, employed))
+    if employed:
+        macro.report(m, employment=total(base(m.WF[f]) * employed[f] for f in m.ILAB))
+
+
 def _investment(m: Model, b: Benchmark) -> None:
     # (40-42) Stocks follow output. The rest of investment is shared between the sectors, in value.
     investment.scaled_demand(m.STK, "stock_building", volumes=m.inv, scale=m.X)
@@ -156,12 +170,10 @@ def _private_incomes(m: Model, b: Benchmark, rents: dict[str, Term]) -> None:
     define(m.CORTAX, "corporate_tax_revenue", m.ctax * m.YCORP)
     define(m.CORSAV, "corporate_saving", m.csav * (m.YCORP - m.CORTAX))
 
-    # (22-25) Transfers and remittances are not in the paper, and are zero in its data.
+    # (22, 24, 25) Transfers and remittances are not in the paper, and are zero in its data.
     wage_income, owned = _shared(b.lfactohh, m.YF), _shared(b.kfactohh, m.YINST)
     grants = {h: b.trnshare[h] * m.GOVTRN * m.PINDEX + m.REMIT[h] * m.EXR + rents[h] for h in m.HH}
     define(m.YH, "household_income", lambda h: wage_income[h] + owned[h] + grants[h])
-    employed = sums(m.FDSC, 1)
-    define(m.HHPOP, "household_employment", _shared(b.emptohh, {f: employed(f) for f in m.ILAB}))
     tax = {h: m.th[h] * m.THADJ * m.YH[h] for h in m.HH}
     saved = {h: m.MPS[h] * m.MPSADJ * (m.YH[h] - tax[h]) for h in m.HH}
     define(m.HHTAX, "household_tax_revenue", total(tax))
@@ -191,9 +203,8 @@ def _government(m: Model, b: Benchmark, rents: dict[str, Term]) -> None:
 
 
 def _market_clearing(m: Model) -> None:
-    # (46, 47)
+    # (46)
     define(m.Q, "goods_market", lambda i: total(at(use, i, 0) for use in (m.INT, m.CD, m.GD, m.ID, m.STK)))
-    factors.markets(m, supply=m.FS, demand=_by_factor(m.FDSC), wage=m.WF, cpi=m.PINDEX)
 
     # (36, 48) The balance of payments, in foreign money.
     earned = total(m.pwe[i] * m.E[i] for i in m.E) + m.FACTIN + total(m.REMIT) + m.GRANT
@@ -226,13 +237,13 @@ def _reports(m: Model, b: Benchmark) -> None:
         imports=[(m.pwm[i] * m.EXR, m.M[i]) for i in m.M],
     )
     macro.report(m, cpi=m.PINDEX, exchange_rate=m.EXR, government_revenue=m.GR, government_saving=m.GOVSAV)
-    if jobs := [(m.WF[f] * m.WFDIST[i, f], m.FDSC[i, f]) for i, f in m.FDSC if f in m.ILAB]:
-        macro.report(m, employment=macro.at_benchmark_prices(jobs))
 
     about = description(m)
     about.notes += b.notes
     about.headline = ["X", "PX", "E", "M", "PQ", "YF", "YH"]
     about.reports |= {name: partial(report, b) for name, report in {"sam": new_sam, **TABLES}.items()}
+    if b.book.debt.empty:
+        del about.reports["BOPRES"]
 
 
 def _closure_rules(m: Model, b: Benchmark) -> None:
@@ -265,6 +276,15 @@ def _closure_rules(m: Model, b: Benchmark) -> None:
         m, "short_run", "Capital and land stay where they are.", *(s["sector_specific"] for s in stocks)
     )
     close(m, "short_run")
+
+    for name, skill, doc in (
+        ("labour_in_workers", 0.0, "Workers of a kind are alike, whatever their sectors pay."),
+        ("labour_in_efficiency_units", 1.0, "A sector's higher wage pays for more skill."),
+    ):
+        if len(m.skill):
+            rules.offer(
+                m, name, doc, Setting("measure labour", assign=[(s, skill) for s in m.skill.values()])
+            )
 
 
 def _by_factor(component: Any) -> dict[tuple[str, str], Term]:

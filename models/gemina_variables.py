@@ -70,6 +70,9 @@ def _factors(m: Model, b: Benchmark) -> None:
     m.FDSC = quantity(nonzero(b.FDSC), "Use of a factor in a sector")
     m.WF = price(b.WF, "Price of a factor")
     m.WFDIST = instrument(nonzero(b.WFDIST), "A sector's factor price, relative to WF", positive=True)
+    m.skill = instrument(
+        like(b.WF[b.labour], 0), "Part of the wage gaps between sectors that pays for skill, from 0 to 1"
+    )
     m.YF = value(b.factor_bill.sum(), "Income of a factor")
     m.HHPOP = quantity(b.emptohh @ b.FDSC.sum()[b.labour], "Employment, by household")
 

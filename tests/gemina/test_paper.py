@@ -26,6 +26,8 @@ BASE_YEAR = {
     "csav": 0.474964,
     "oiltax": 0.706502,
 }
+REFERENCE = {"EXR": 1.114, "INVEST": -1.616, "GR": -2.318}
+WORKERS = "The program counts workers and the reference does not, a gap of 0.036 points: see docs/gemina.md."
 
 
 def printed(name):
@@ -63,24 +65,37 @@ def test_the_printed_volumes_and_rates(base_year, table, row, name):
     )
 
 
-def free_trade(data=None):
-    m = gemina.build(data)
+def free_trade(data=None, closure=None):
+    m = gemina.build(data, closure=closure)
     m.tm.fix(0)
     r = cge.solve(m)
-    return [r.pct(name) for name in ("EXR", "INVEST", "GR")], r
+    return [r.pct(name) for name in REFERENCE], r
 
 
-def test_free_trade_with_labour_measured_by_its_wage_bill(tmp_path):
-    # The reference figures are met when every sector pays a kind of labour the same wage. With the program's
-    # wage differentials INVEST misses its figure by 0.036 points: see docs/gemina.md and the next test.
+@pytest.fixture(scope="module")
+def as_printed():
+    return free_trade()
+
+
+@pytest.mark.parametrize(
+    "name", ["EXR", "GR", pytest.param("INVEST", marks=pytest.mark.xfail(strict=True, reason=WORKERS))]
+)
+def test_free_trade_against_the_reference(as_printed, name):
+    assert as_printed[1].pct(name) == pytest.approx(REFERENCE[name], abs=0.02)
+
+
+def test_free_trade_with_labour_in_efficiency_units_is_the_reference(tmp_path):
+    changes, _ = free_trade(closure="labour_in_efficiency_units")
+    assert changes == pytest.approx(list(REFERENCE.values()), abs=5e-4)
+
+    # Measuring each kind of labour by its wage bill is the same economy.
     sheets = bundled_sheets()
     sheets["employment"][sheets["workers"].columns] = np.nan
-    changes, _ = free_trade(save(sheets, tmp_path / "wage-bills.xlsx"))
-    assert changes == pytest.approx([1.114, -1.616, -2.318], abs=1e-3)
+    assert free_trade(save(sheets, tmp_path / "wage-bills.xlsx"))[0] == pytest.approx(changes, abs=1e-7)
 
 
-def test_free_trade_with_labour_counted_in_workers_as_in_the_program():
-    changes, r = free_trade()
+def test_free_trade_with_labour_counted_in_workers_as_in_the_program(as_printed):
+    changes, r = as_printed
     expected, outputs = separate_solution()
     assert changes == pytest.approx(expected, abs=1e-3)
     np.testing.assert_allclose(r.pct("X")[outputs.index], outputs, atol=1e-3)

@@ -119,6 +119,25 @@ def test_a_wage_floor_costs_jobs_that_households_lose(m):
     assert r.base("HHPOP").sum() - r.level("HHPOP").sum() == pytest.approx(idle)
 
 
+def test_moving_workers_changes_output_only_if_they_are_alike(m):
+    """A small cut in a high wage draws workers to where they add more, unless that wage pays for skill."""
+    job = ("OilGas", "Prod-Urb")
+    m.WFDIST[job].fix(0.99 * m.WFDIST[job].value)
+    alike = solve(m)
+    cge.close(m, "labour_in_efficiency_units")
+    skilled = solve(m)
+    assert [r.pct("employment") for r in (alike, skilled)] == pytest.approx([0, 0], abs=1e-8)
+
+    def workers_and_services(r):
+        moved = (r.level("FDSC") - r.base("FDSC")).xs("Prod-Urb", level="factor")
+        return moved.sum(), moved @ r.base("WFDIST").xs("Prod-Urb", level="factor")
+
+    assert workers_and_services(alike)[0] == pytest.approx(0, abs=1e-6)
+    assert workers_and_services(skilled)[1] == pytest.approx(0, abs=1e-6)
+    assert workers_and_services(alike)[1] > 0.1
+    assert alike.level("real_gdp") > skilled.level("real_gdp") + 0.1
+
+
 def test_the_budget_lines_follow_the_programs_formulas(m):
     base = solve(m).tables["SCALRES"]["Benchmark"]
     assert base["GOVBUD"] == pytest.approx(19252 + 3.190 * 1120, rel=1e-4)
