@@ -1,8 +1,11 @@
 """EMERALD: a bottom-up model of many regions, of the TERM family, which at other sizes is IndoTERM.
 
-Labels such as (8.1) are those of the equations in Pambudi and Parewangi's paper. The indices are c for a good,
+Labels such as (8.1) number the equations as in Pambudi and Parewangi's paper. The indices are c for a good,
 s its source (dom or imp), i an industry, u a user, o a skill, h a type of household, and g a margin. Among
 regions, d is where a good is used, r where it comes from, and p where its margins are produced.
+
+This file has the paper's excerpts 1 to 17. Its section 5.3, on wages, spending and the closures, is in
+`emerald_closures`.
 """
 
 from functools import partial
@@ -12,15 +15,15 @@ from pyomo.common.gc_manager import PauseGC
 
 from sagecge import sams
 from sagecge.benchmark import base
-from sagecge.blocks import declare, government, households, nests, regions, rules, trade
-from sagecge.blocks.equations import Model, Term, at, define, equate, relative, sums, total
+from sagecge.blocks import declare, government, households, nests, regions, trade
+from sagecge.blocks.equations import Model, Term, at, define, equate, relative, sums
 from sagecge.blocks.government import taxed
-from sagecge.blocks.macro import EMPTY
 from sagecge.blocks.nests import Flow, Flows
 from sagecge.data.regional import RegionalDatabase, read_regional
 from sagecge.description import description
 from sagecge.models import emerald_reports
 from sagecge.models.emerald_benchmark import ELASTICITIES, Benchmark, choose_elasticities
+from sagecge.models.emerald_closures import closure_equations, closure_rules
 from sagecge.models.emerald_macro import Aggregates, report_macro, report_sectors
 from sagecge.models.emerald_variables import declare_variables
 
@@ -36,12 +39,11 @@ def build(data: Any = None, *, elasticities: Any = None, closure: Any = None) ->
     """
     data = sams.path("indonesia-regions.xlsx") if data is None else data
     db = (data if isinstance(data, RegionalDatabase) else read_regional(data)).balance()
-    b = Benchmark(db)
     m = declare.model("EMERALD", db)
     docs = {name: doc for name, (_, _, doc) in ELASTICITIES.items()}
     declare.elasticities(m, choose_elasticities(db, elasticities), docs)
     steps = (
-        partial(declare_variables, b=b),
+        partial(declare_variables, b=Benchmark(db)),
         _domestic_or_imported,
         _production,
         _output,
@@ -50,9 +52,7 @@ def build(data: Any = None, *, elasticities: Any = None, closure: Any = None) ->
         _government_and_exports,
         _sourcing,
         _markets_and_taxes,
-        _labour,
-        _aggregates,
-        _closure_rules,
+        _economy_wide,
     )
     # Millions of objects are made and none is garbage: looking for it would double the time.
     with PauseGC():
@@ -127,7 +127,7 @@ def _output(m: Model) -> None:
 def _households(m: Model) -> None:
     # (9.1-9.3) Each type of household has Stone-Geary demands.
     define(m.PHOU, "household_price", _price(m, "HOU"))
-    baskets: dict[Any, dict[str, Flow]] = {(d, h): {} for d in m.NHOU for h, at_d in m.WHOUHTOT if at_d == d}
+    baskets: dict[Any, dict[str, Flow]] = {(d, h): {} for d in m.NHOU for h, home in m.WHOUHTOT if home == d}
     for c, h, d in m.XHOUH_S:
         baskets[d, h][c] = Flow(m.PHOU[c, d], m.XHOUH_S[c, h, d])
     households.linear_expenditure(
@@ -142,10 +142,7 @@ def _households(m: Model) -> None:
     )
     define(m.XHOU_S, "consumption", sums(m.XHOUH_S, (0, 2)))
 
-    # (Section 5.3) Spending follows the region's wage bill.
-    for (h, d), spent in m.WHOUHTOT.items():
-        follows = relative(m.WLAB_IO[d]) * m.FHOU[h, d] * m.HOUSLACK
-        equate(m, "consumption_rule", (h, d), spent, base(spent) * follows)
+    # (9.6, 9.7)
     define(m.WHOUTOT, "regional_spending", sums(m.WHOUHTOT, 1))
     define(m.XHOUTOT, "real_spending", lambda d: m.WHOUTOT[d] / m.PHOUTOT[d])
 
@@ -247,119 +244,22 @@ def _markets_and_taxes(m: Model) -> None:
     define(m.TAXREV, "indirect_taxes", lambda d: m.COMTAXREV[d] + on_output(d))
 
 
-def _labour(m: Model) -> None:
-    # (Section 5.3) Within a region all wages move together.
-    define(m.PLAB_I, "skill_wage", lambda o, d: m.WAGE[d] * m.FLAB_I[o, d])
-    define(m.PLAB, "wage", lambda i, o, d: m.PLAB_I[o, d] * m.FLAB_O[i, d])
-    define(m.XLAB_I, "skill_employment", sums(m.XLAB, (1, 2)))
-    define(m.XLAB_IO, "regional_employment", sums(m.XLAB_I, 1))
-    define(m.WLAB_IO, "wage_bill", sums(m.XLAB_O, 1, lambda i, d: m.PLAB_O[i, d] * m.XLAB_O[i, d]))
-    define(m.AVEREALWAGE, "real_wage", lambda d: m.WLAB_IO[d] / m.XLAB_IO[d] / m.PHOUTOT[d])
-
-    # (Footnote 6)
-    regions.labour_markets(
-        m,
-        employment=m.XLAB_IO,
-        real_wage=m.AVEREALWAGE,
-        shift=m.FLABSUP,
-        slack=m.LABSLACK,
-        elasticity=m.migration,
-    )
-
-
-def _aggregates(m: Model) -> None:
+def _economy_wide(m: Model) -> None:
     totals = Aggregates(m)
-    region, nation = totals.regional, totals.national
+    consumption, investment = totals.regional["consumption"], totals.regional["investment"]
 
-    # (9.4-9.7)
-    define(m.PHOUTOT, "regional_cpi", lambda d: region["consumption"][d].price)
-    define(m.CPI, "national_cpi", nation["consumption"].price)
+    # (9.4, 9.5)
+    define(m.PHOUTOT, "regional_cpi", lambda d: consumption[d].price)
 
     # (17.1) An industry that does not invest values its capital at its region's prices.
-    deflator = {d: region["investment"].get(d, basket).price for d, basket in region["consumption"].items()}
+    deflator = {d: investment.get(d, basket).price for d, basket in consumption.items()}
     define(m.GRET, "rate_of_return", lambda i, d: m.PCAP[i, d] / at(m.PINVITOT, (i, d), deflator[d]))
 
-    # (Section 5.3) National real consumption follows real GDP.
-    define(m.GDPPI, "gdp_price", nation["gdp"].price)
-    define(m.XGDP, "gdp_volume", nation["gdp"].value / m.GDPPI)
-    consumption = total(m.WHOUTOT) / m.CPI
-    equate(m, "national_consumption_rule", None, relative(consumption), m.NATFHOU * relative(m.XGDP))
-
-    # What other closures hold fixed.
-    define(m.GOVBAL, "regional_budget", lambda d: m.TAXREV[d] - region["government"].get(d, EMPTY).value)
-    define(m.GOVSAV, "national_budget", total(m.GOVBAL))
-    define(m.FSAV, "trade_balance", (nation["imports_landed"].value - nation["exports"].value) / m.PHI)
-    define(m.NATINV, "national_investment", nation["investment"].volume if len(m.XINV_S) else 0)
-    define(m.INVSHARE, "investment_share", nation["investment"].value / nation["absorption"].value)
-    define(m.GOVSHARE, "government_share", nation["government"].value / nation["absorption"].value)
+    # (Section 5.3, Table 5.3)
+    closure_equations(m, totals)
+    closure_rules(m)
     report_macro(m, totals)
     report_sectors(m)
-
-
-def _closure_rules(m: Model) -> None:
-    rules.numeraires(m, m.PHI, m.CPI, m.GDPPI)
-    labour = regions.labour_rules(m, real_wage=m.AVEREALWAGE)
-    capital = regions.capital_rules(m, capital=m.XCAP, rate_of_return=m.GRET)
-    growth = rules.market(m, "share out investment", [m.FINV1], [m.GGRO])
-    rules.offer(
-        m,
-        "long_run",
-        "Rates of return, investment per unit of capital and national employment are fixed.",
-        *labour["full_employment"],
-        *capital["mobile"],
-        rules.setting(growth, fix=m.GGRO, free=m.FINV1, default=True),
-    )
-    rules.offer(
-        m,
-        "short_run",
-        "Capital and real wages are fixed, and investment follows rates of return.",
-        *labour["fixed_wage"],
-        *capital["sector_specific"],
-        *([rules.setting(growth, fix=m.FINV1, free=m.GGRO)] if len(m.GGRO) else []),
-    )
-
-    public = rules.market(m, "set government demand", [m.FGOVTOT], [m.FGOVTOT2])
-    follows = rules.setting(public, fix=m.FGOVTOT2, free=m.FGOVTOT, default=True)
-    given = rules.setting(public, fix=m.FGOVTOT, free=m.FGOVTOT2)
-    rules.offer(m, "government_follows_consumption", "Government demand moves with real consumption.", follows)
-    rules.offer(m, "government_volume_fixed", "Government demand is fixed in volume.", given)
-
-    funds = {"consumer_tax_pays": m.FHOUTAX, "production_tax_pays": m.FPTXRATE, "spending_cut_pays": m.FGOVCUT}
-    regions.funding_rules(m, revenue=m.TAXREV, balance=m.GOVBAL, levers=funds)
-    levers = {"sales_tax_adjusts": m.NATHOUTAX} | ({"spending_adjusts": m.FGOVGEN} if len(m.XGOV) else {})
-    government.budget_rules(m, saving=m.GOVSAV, levers=levers)
-    _absorption_rules(m)
-
-
-def _absorption_rules(m: Model) -> None:
-    """There are no saving accounts, so one of foreign saving, consumption and investment is the residual."""
-    floating = description(m).rules["numeraire"].elements["CPI"]
-    foreign = rules.market(m, "balance the foreign account", [m.FSAV], [m.NATFHOU])
-    rules.offer(
-        m,
-        "fixed_exchange_rate",
-        "Real consumption follows real GDP, and foreign saving moves.",
-        rules.setting(foreign, fix=m.NATFHOU, free=m.FSAV, default=True),
-    )
-    rules.offer(
-        m,
-        "flexible_exchange_rate",
-        "Foreign saving is fixed, and consumption and the exchange rate move. The CPI is the numeraire.",
-        rules.setting(foreign, fix=m.FSAV, free=m.NATFHOU, along=floating, yields=True),
-    )
-    if not len(m.XINVITOT):
-        return
-    market = rules.market(m, "set national investment", [m.NATINV, m.INVSHARE], [m.IADJ])
-    public = rules.market(m, "set government's share of absorption", [m.GOVSHARE], [m.FGOVGEN])
-    share = [rules.setting(public, fix=m.GOVSHARE, free=m.FGOVGEN, yields=True)] if len(m.XGOV) else []
-    scaled = partial(rules.setting, market, free=m.IADJ)
-    for name, doc, setting in (
-        ("capital_driven", "Investment follows each industry's capital.", rules.setting(market, fix=m.IADJ, default=True)),
-        ("investment_driven", "National real investment is fixed.", scaled(fix=m.NATINV)),
-        ("savings_driven", "Foreign saving is fixed, and national investment moves.", scaled(fix=m.FSAV)),
-        ("balanced", "Investment and government keep their shares of absorption.", scaled(fix=m.INVSHARE, along=share)),
-    ):
-        rules.offer(m, name, doc, setting)
 
 
 def _prices(m: Model, user: str) -> Any:

@@ -68,8 +68,12 @@ class Aggregates:
 
         regional = self.regional
         regional["sent"] = baskets(m.PDOM, m.XDOMEXP, 1)
-        regional["received"] = {d: Basket.of(b for k, b in inflows.items() if k[1] == d) for d in self.regions}
-        regional["imports_used"] = baskets(origin_price, m.XTRAD, 3, over=[k for k in m.XTRAD if k[1] == "imp"])
+        regional["received"] = {
+            d: Basket.of(b for k, b in inflows.items() if k[1] == d) for d in self.regions
+        }
+        regional["imports_used"] = baskets(
+            origin_price, m.XTRAD, 3, over=[k for k in m.XTRAD if k[1] == "imp"]
+        )
         margins_made, margins_used = baskets(m.PDOM, m.XSUPPMAR_RD, 1), baskets(m.PSUPPMAR_P, m.XSUPPMAR_P, 2)
         sales = [*(regional[name] for name in (*_ABSORPTION, "exports", "sent")), margins_made]
         purchases = [regional["received"], regional["imports_used"], margins_used]

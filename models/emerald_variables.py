@@ -63,6 +63,7 @@ def _factors(m: Model, b: Benchmark) -> None:
     m.XLAB_IO = quantity(workers, "Employment in the region, at benchmark wages")
     m.WLAB_IO = value(workers, "Wage bill of the region")
     m.WAGE = price(like(workers), "Level of wages in the region")
+    m.REAL_WAGE = _index(workers, "Level of wages, in terms of the region's CPI")
     m.AVEREALWAGE = _index(workers, "Average wage, in terms of the region's CPI")
     m.FLABSUP = _shifter(workers, "Shift in the labour supply of a region")
     m.LABSLACK = _index(None, "Scales every region's labour supply, to meet the national one")
@@ -151,7 +152,9 @@ def _other_demand(m: Model, b: Benchmark) -> None:
     public, spending = b.cells(db.USE[:, :, GOV], "csd"), b.purchases[:, :, GOV].sum((0, 1))
     m.XGOV = quantity(public, "Government demand", defined=True)
     m.FGOV = instrument(like(public), "Shift in government demand for a good from one source")
-    m.FGOV_S = instrument(like(b.cells(db.USE[:, :, GOV].sum(1), "cd")), "Shift in government demand for a good")
+    m.FGOV_S = instrument(
+        like(b.cells(db.USE[:, :, GOV].sum(1), "cd")), "Shift in government demand for a good"
+    )
     m.FGOVTOT = _index(regions, "Shift in a region's government demand")
     m.FGOVTOT2 = _shifter(regions, "Government demand relative to real household consumption")
     m.FGOVCUT = _shifter(b.cells(spending, "d"), "Scales government demand, under spending_cut_pays=")

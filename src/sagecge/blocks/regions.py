@@ -9,6 +9,7 @@ from sagecge.blocks.equations import (
     Component,
     Model,
     Source,
+    Term,
     at,
     bases_at,
     define,
@@ -45,22 +46,18 @@ def deliveries(
 
 
 def labour_markets(
-    m: Model, *, employment: Component, real_wage: Component, shift: Source, slack: Component, elasticity: Source
+    m: Model, *, employment: Component, real_wage: Component, shift: Source, slack: Term, elasticity: Source
 ) -> None:
     """Workers move to where real wages are high, and `slack` keeps their national number at `LABFORCE`.
 
         supply = supply0 · real wage^elasticity · shift · slack
 
-    Adds each region's `LABSUPPLY`, `WAGE_FLOOR`, and `UNEMPLOYMENT`, a share of supply that is 0 unless a
-    rule holds the real wage.
+    Adds each region's `LABSUPPLY`, and `UNEMPLOYMENT`, a share of it that is 0 unless a rule holds the wage.
     """
     workers = declare.benchmark_of(employment)
     m.LABFORCE = declare.quantity(workers.sum(), "National labour supply, at benchmark wages", fixed=True)
     m.LABSUPPLY = declare.quantity(workers, "Labour supply of the region, at benchmark wages")
-    m.UNEMPLOYMENT = declare.instrument(0 * workers, "Share of labour supply that is idle; negative for overtime")
-    m.WAGE_FLOOR = declare.instrument(
-        declare.benchmark_of(real_wage), "Lowest real wage, under wage_floor=", positive=True
-    )
+    m.UNEMPLOYMENT = declare.instrument(0 * workers, "Share of labour supply that is idle, net of overtime")
     for d, supply in m.LABSUPPLY.items():
         wage, pull, response = relative(real_wage[d]), at(shift, d) * slack, at(elasticity, d)
         if nests.is_infinite(response):
@@ -72,10 +69,14 @@ def labour_markets(
 
 
 def labour_rules(m: Model, *, real_wage: Component) -> dict[str, list[Setting]]:
-    """Offer `full_employment`, `fixed_wage=` and `wage_floor=`, which take regions. Returns their settings.
+    """Offer `full_employment`, `fixed_wage=` and `wage_floor=`, which take regions, or "labour" for all.
 
-    wage_floor:  0 ≤ unemployment  ⟂  real wage ≥ floor
+        wage_floor:  0 ≤ unemployment  ⟂  real wage ≥ floor
+
+    Adds `WAGE_FLOOR`, and returns the settings of each rule.
     """
+    wages = declare.benchmark_of(real_wage)
+    m.WAGE_FLOOR = declare.instrument(wages, "Lowest real wage, under wage_floor=", positive=True)
     slack = {d: (m.UNEMPLOYMENT[d], (wage - m.WAGE_FLOOR[d]) / base(wage)) for d, wage in real_wage.items()}
     floor = rules.limits(m, "wage_floor", slack, "The real wage cannot fall below its floor")
     docs = {
@@ -90,10 +91,10 @@ def labour_rules(m: Model, *, real_wage: Component) -> dict[str, list[Setting]]:
         offers["full_employment"][d] = [Setting(market, fix=idle, default=True)]
         offers["fixed_wage"][d] = [Setting(market, fix=[wage], free=idle)]
         offers["wage_floor"][d] = [Setting(market, free=idle, limits=[floor[d]], level=m.WAGE_FLOOR[d])]
-    return _offer_each(m, docs, offers, whole=("full_employment",))
+    return _offer_each(m, docs, offers, whole=("full_employment",), everything="labour")
 
 
-def investment_rule(growth: Component, *, rate_of_return: Component, shift: Component, slack: Component) -> None:
+def investment_rule(growth: Component, *, rate_of_return: Component, shift: Component, slack: Term) -> None:
     """Capital grows faster where it earns more: growth = growth0 · shift · (return² / slack)^0.33."""
 
     def rule(*key: Any) -> Any:
@@ -121,11 +122,25 @@ def capital_rules(m: Model, *, capital: Component, rate_of_return: Component) ->
     return _offer_each(m, docs, offers, everything="capital")
 
 
-def funding_rules(m: Model, *, revenue: Component, balance: Component, levers: Mapping[str, Mapping]) -> None:
+def funding_rules(
+    m: Model,
+    *,
+    revenue: Component,
+    balance: Component,
+    consumer_tax: Component,
+    production_tax: Component,
+    spending: Component,
+) -> None:
     """Offer `unfunded`, the default, and the three ways for a region to pay for its own policy.
 
-    `levers` has, for each rule, the shifter that it frees in each region that can use it.
+    The shifters `consumer_tax` and `production_tax` hold a region's `revenue`. The shifter `spending` holds
+    its `balance`, which is revenue less government consumption.
     """
+    swaps = {
+        "consumer_tax_pays": (revenue, consumer_tax),
+        "production_tax_pays": (revenue, production_tax),
+        "spending_cut_pays": (balance, spending),
+    }
     docs = {
         "unfunded": "Tax rates and government demand do not respond to the region's budget.",
         "consumer_tax_pays": "The region's indirect tax revenue is fixed, and taxes on its households move.",
@@ -134,12 +149,12 @@ def funding_rules(m: Model, *, revenue: Component, balance: Component, levers: M
     }
     offers: dict[str, dict[Any, list[Setting]]] = {name: {} for name in docs}
     for d in revenue:
-        usable = {name: lever[d] for name, lever in levers.items() if d in lever}
-        market = rules.market(m, f"pay for policy in {d}", [revenue[d], balance[d]], list(usable.values()))
+        usable = {name: (held[d], lever[d]) for name, (held, lever) in swaps.items() if d in lever}
+        levers = [lever for _, lever in usable.values()]
+        market = rules.market(m, f"pay for policy in {d}", [revenue[d], balance[d]], levers)
         offers["unfunded"][d] = [Setting(market, free=[revenue[d], balance[d]], default=True)]
-        for name, lever in usable.items():
-            held = balance if name == "spending_cut_pays" else revenue
-            offers[name][d] = [Setting(market, fix=[held[d]], free=[lever])]
+        for name, (held, lever) in usable.items():
+            offers[name][d] = [Setting(market, fix=[held], free=[lever])]
     _offer_each(m, docs, offers, whole=("unfunded",))
 
 
