@@ -53,17 +53,28 @@ def figure_text(figure):
 
 
 class Page(HTMLParser):
-    """What a browser would find in some HTML: its tags, its attributes and its text."""
+    """What a browser would find in some HTML: its tags, its attributes, its text and its tables' rows."""
 
     def __init__(self, html):
         super().__init__()
         self.tags, self.attributes, self.text = [], [], ""
+        self.rows, self._in_cell = [], False
         self.feed(html)
 
     def handle_starttag(self, tag, attrs):
         self.tags.append(tag)
         self.attributes += attrs
+        if tag == "tr":
+            self.rows.append([])
+        if tag in ("th", "td"):
+            self.rows[-1].append("")
+        self._in_cell = tag in ("th", "td")
+
+    def handle_endtag(self, tag):
+        self._in_cell = False
 
     def handle_data(self, data):
+        if self._in_cell:
+            self.rows[-1][-1] += data
         if self.tags[-1:] != ["style"]:
             self.text += data + " "

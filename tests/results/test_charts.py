@@ -1,11 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.font_manager import fontManager
 from matplotlib.text import Text
 from reports import DOLLARS, FORMULA, MARKUP, figure_text
 
 import sagecge as cge
-from sagecge.results import Report, charts
+from sagecge.results import Report, Table, charts
 
 LONG = "Manufacture of basic pharmaceutical products, with the wholesale and retail trade in them, number"
 NAMES = [FORMULA, MARKUP, DOLLARS, "_first", *(f"{LONG} {k}" for k in range(96))]
@@ -83,3 +84,29 @@ def test_a_chart_is_saved_in_the_format_of_its_name(r, suffix, start, tmp_path):
     figure = r.plot("welfare", tmp_path / f"chart.{suffix}")
     assert (tmp_path / f"chart.{suffix}").read_bytes().startswith(start)
     assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_grid_writes_its_values_or_else_its_extremes():
+    values = pd.DataFrame(np.linspace(-1.2, 4.5, 60).reshape(2, 30))
+    assert [text.get_text() for text in drawn(charts.grid(values, "")).axes[0].texts] == ["−1.2", "+4.5"]
+    assert len(drawn(charts.grid(values.iloc[:, :5], "")).axes[0].texts) == 10
+
+
+def test_a_letter_that_the_default_font_lacks_comes_from_another(caplog, recwarn):
+    letter = "\N{SCRIPT SMALL G}"  # in STIX, which comes with Matplotlib, and not in DejaVu Sans
+    figure = drawn(charts.bars(pd.Series({letter: 1.0}), ""))
+    figure.canvas.draw()
+    assert len(figure.axes[0].get_yticklabels()[0].get_family()) == 2
+    assert not caplog.messages
+    assert not [warning for warning in recwarn if "Glyph" in str(warning.message)]
+
+
+def test_letters_that_no_font_has_get_one_notice(monkeypatch, caplog, recwarn, tmp_path):
+    bundled = [font for font in fontManager.ttflist if font.name.startswith("DejaVu")]
+    monkeypatch.setattr(fontManager, "ttflist", bundled)
+    chart = charts.bars(pd.Series({"农业": 1.0}), "")
+    Report("", {}, [Table("", chart.frame, chart=chart)]).to_html(tmp_path / "r.html")
+    assert not caplog.messages
+    Report("", {}).plot(chart, tmp_path / "r.png")
+    assert ["业农" in message for message in caplog.messages] == [True]
+    assert not [warning for warning in recwarn if "Glyph" in str(warning.message)]

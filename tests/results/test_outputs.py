@@ -109,6 +109,30 @@ def test_a_terminal_gets_plain_lines_that_fit(r, monkeypatch):
     assert repr(r).isascii()
 
 
+def test_a_terminal_aligns_wide_letters_and_wraps_long_headings(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "60")
+    heads = [f"Free trade, and the {tax} tax pays" for tax in ("sales", "income", "land")]
+    frame = pd.DataFrame(1.5, ["农业", "Cafe\u0301", "Rice"], heads)
+    lines = str(Report("", {}, [Table("", frame, percent=True, reach="summary")])).strip("\n").splitlines()
+    assert [line.partition(" ")[2] for line in lines[-3:]] == [lines[-1].partition(" ")[2]] * 3
+    assert lines[-1].count("+1.500") == 3
+    assert all(word in " ".join(lines) for word in ("sales", "income", "land"))
+
+
+def test_a_spread_has_a_percents_decimals_and_no_sign():
+    frame = pd.DataFrame({"mean": [1.91], "sd": [0.581627]})
+    assert Table("", frame, percent=True, unsigned=["sd"]).cells() == [["+1.910"], ["0.582"]]
+
+
+def test_a_report_shows_the_variables_asked_for(r, tmp_path):
+    r.to_excel(tmp_path / "r.xlsx", ["FD[*,afood]", "ER"])
+    assert load_workbook(tmp_path / "r.xlsx").sheetnames[3:6] == ["FD afood", "ER", "Variables"]
+    r.to_html(tmp_path / "r.html", "FD[*,afood]")
+    text = Page((tmp_path / "r.html").read_text(encoding="utf-8")).text
+    assert f": {DOLLARS} (FD[*,afood])" in text
+    assert "(QX)" not in text
+
+
 def test_a_long_table_keeps_the_rows_that_move_most():
     frame = pd.DataFrame({"New": [9e9, 1, 1, 1], "% change": [0.1, -5, np.nan, 2]}, list("abcd"))
     short = Table("Long", frame).shortened(2)
@@ -130,8 +154,8 @@ def test_any_title_makes_a_sheet_and_a_report_may_have_no_record(tmp_path):
 @pytest.mark.parametrize(
     ("values", "percent", "shown"),
     [
-        ([98418.2, 61086.7, 24872.5, 1.00797], False, ["98,418", "61,087", "24,872", "1.008"]),
-        ([2e15, 3e15, 1.25], False, ["2,000,000,000,000,000", "3,000,000,000,000,000", "1.250"]),
+        ([98418.2, 61086.7, 24872.5, 1.00797], False, ["98,418", "61,087", "24,872", "1.0080"]),
+        ([2e15, 3e15, 1.25], False, ["2,000,000,000,000,000", "3,000,000,000,000,000", "1.2500"]),
         ([0.9987, 1.0012, 0.0], False, ["0.9987", "1.0012", "0.0000"]),
         ([-7e-14, 1.5, np.nan], True, ["0.000", "+1.500", "n/a"]),
         ([-0.00012, 3e-5], True, ["-0.00012", "+0.00003"]),

@@ -1,6 +1,7 @@
 """Every output says what it rests on, and the workbook says enough to make the result again."""
 
 import pickle
+from dataclasses import replace
 
 import pyomo.environ as pyo
 import pytest
@@ -61,33 +62,62 @@ def test_each_output_states_the_record(intricate, output, tmp_path):
     assert "Numeraire CPI" in text.replace(":", "")
 
 
-def test_the_workbook_is_enough_to_make_the_result_again(intricate, tmp_path):
-    path = tmp_path / "r.xlsx"
-    intricate.to_excel(path)
+def appendix_of(r, output, folder):
+    """The first three cells of each row of the elasticities, the closure and the shocks."""
+    titles = ("Elasticities", "Closure", "Shocks")
+    if output == "workbook":
+        r.to_excel(folder / "r.xlsx", [])
+        return [sheet(folder / "r.xlsx", title).iloc[:, :3].to_numpy().tolist() for title in titles]
+    r.to_html(folder / "r.html", [])
+    html = (folder / "r.html").read_text(encoding="utf-8")
+    parts = (html.partition(f"{title}, in full")[2].partition("</details>")[0] for title in titles)
+    return [[row[:3] for row in Page(part).rows[1:]] for part in parts]
 
+
+@pytest.mark.parametrize("output", ["workbook", "page"])
+def test_each_file_is_enough_to_make_the_result_again(intricate, output, tmp_path):
+    elasticities, closure, shocks = appendix_of(intricate, output, tmp_path)
     given = {}
-    for name, element, value in sheet(path, "Elasticities").iloc[:, :3].to_numpy():
+    for name, element, value in elasticities:
         given.setdefault(name, {})[element] = float("inf" if value == "infinite" else value)
     m = stage.build(awkward_sam(), elasticities={name: v.get("*", v) for name, v in given.items()})
-    for name, how, element in sheet(path, "Closure").iloc[:, :3].to_numpy():
+    for name, how, element in closure:
         if how != "rule":
             elements(m, name)[0].fixed = how == "fixed by hand"
         else:
             cge.close(m, **{name: [element] if element else True})
-    for name, _, value in sheet(path, "Shocks").iloc[:, :3].to_numpy():
-        elements(m, name)[0].set_value(value)
+    for name, _, value in shocks:
+        elements(m, name)[0].set_value(float(value))
 
     again = cge.solve(m, "newton").to_frame()["value"]
     assert again.tolist() == pytest.approx(intricate.to_frame()["value"].tolist(), rel=1e-10)
 
 
+def test_the_page_records_every_shock_however_many(r, tmp_path):
+    record = r.provenance
+    shocks = record.shocks.loc[[0] * 300].assign(key=range(300), value=[k / 7 for k in range(300)])
+    Report("", {"": replace(record, shocks=shocks)}).to_html(tmp_path / "r.html")
+    rows = Page((tmp_path / "r.html").read_text(encoding="utf-8")).rows
+    assert [float(row[2]) for row in rows if row[0].startswith("TMADJ[")] == shocks["value"].tolist()
+
+
+def test_an_index_that_makes_no_difference_to_an_elasticity_is_starred(tmp_path):
+    m = stage.build(awkward_sam(), elasticities={"income": {"cfood": 0.6}})
+    m.TMADJ.fix(0)
+    elasticities = appendix_of(cge.solve(m, "newton"), "workbook", tmp_path)[0]
+    assert {key: value for name, key, value in elasticities if name == "income"} == {
+        "=1+1,*": 1,
+        "cfood,*": 0.6,
+    }
+
+
 def test_a_rule_that_another_implies_is_not_told(m):
-    told = [line.partition(":")[0] for line in facts(m)["Closure"]]
+    told = cge.solve(m, "newton").provenance.brief()["Closure"]
     assert "long_run" in told
     assert not [rule for rule in told if rule.startswith(("mobile", "full_employment", "no_quotas", "quota"))]
 
     cge.close(m, "short_run")
-    told = [line.partition(":")[0] for line in facts(m)["Closure"]]
+    told = cge.solve(m, "newton").provenance.brief()["Closure"]
     assert {"short_run", "full_employment"} <= set(told)
     assert not [rule for rule in told if rule.startswith(("long_run", "sector_specific", "by hand"))]
 
@@ -111,7 +141,7 @@ def test_a_target_goes_by_the_name_of_its_quantity(m):
 def test_another_numeraire_is_no_swap(m):
     cge.close(m, numeraire="WF[labour]")
     told = facts(m)
-    assert told["Numeraire"] == ["WF[labour]"]
+    assert told["Numeraire"] == ["WF[labour] (price of a factor)"]
     assert "by hand" not in " ".join(told["Closure"])
 
 
@@ -138,6 +168,8 @@ def test_scenarios_share_what_they_have_in_common(r, intricate):
     closure = {name: " ".join(lines) for name, lines in record["Closure"]}
     assert "flexible_exchange_rate" in closure[""]
     assert "savings_driven" in closure["free trade"]
+    brief = Report("Two", {"free trade": r.provenance, "intricate": intricate.provenance}).footer()
+    assert " ".join(brief).count("flexible_exchange_rate") == 1
     assert f"{max(r.residual, intricate.residual):.1e}" in record["Largest residual"][0][1][0]
 
 

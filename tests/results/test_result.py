@@ -1,5 +1,7 @@
+import gc
 import logging
 import pickle
+import weakref
 from dataclasses import FrozenInstanceError
 
 import numpy as np
@@ -8,6 +10,7 @@ import pytest
 from reports import FORMULA, MARKUP
 
 import sagecge as cge
+from sagecge.description import description
 
 
 def solve(m):
@@ -40,6 +43,23 @@ def test_a_result_outlives_changes_to_its_model_and_to_its_tables(m):
     assert not r.notes
     with pytest.raises(FrozenInstanceError):
         r.model = "other"
+
+
+def test_what_a_result_computes_late_does_not_depend_on_its_model(built, r):
+    m = built.clone()
+    m.TMADJ.fix(0)
+    late = solve(m)
+    m.TMADJ.fix(2)
+    solve(m)
+    cge.mark_benchmark(m)
+    description(m).labels.clear()
+    model = weakref.ref(m)
+    del m
+    gc.collect()
+    assert model() is None
+    assert late.to_frame()["pct"].tolist() == pytest.approx(r.to_frame()["pct"].tolist(), nan_ok=True)
+    assert np.allclose(late.sam.flows, r.sam.flows)
+    assert "Poor households" in repr(late)
 
 
 @pytest.mark.parametrize(

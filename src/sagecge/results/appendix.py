@@ -1,6 +1,7 @@
 """The record in full, element by element: the tables from which a result can be made again."""
 
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
@@ -27,7 +28,8 @@ def appendix(report: Report) -> list[Table]:
         if filled := {name: frame for name, frame in frames.items() if len(frame)}:
             first = next(iter(filled.values()))
             same = all(frame.equals(first) for frame in frames.values())
-            tables.append(Table(title, first if same else pd.concat(filled, names=["scenario"]), note))
+            frame = first if same else pd.concat(filled, names=["scenario"])
+            tables.append(Table(f"{title}, in full", frame, note, sheet=title, exact=True))
     return tables
 
 
@@ -54,17 +56,27 @@ def _closure(record: Provenance) -> pd.DataFrame:
 
 
 def _elasticities(record: Provenance) -> pd.DataFrame:
-    """One row for an elasticity that is the same throughout, and else one for each element."""
     rows = []
     for name, group in record.elasticities.groupby("name", sort=False):
-        uniform = group["value"].nunique() == group["default"].nunique() == 1
-        shown = group[["key", "value", "default", "meaning"]].head(1 if uniform else len(group))
-        for key, value, default, meaning in shown.itertuples(index=False):
+        entries = dict(zip(group["key"], zip(group["value"], group["default"], strict=True), strict=True))
+        for key, (value, default) in _starred(entries).items():
             rows.append(
-                (name, "*" if uniform else key_text(key), value, "default" if default else "given", meaning)
+                (name, key_text(key), value, "default" if default else "given", group["meaning"].iloc[0])
             )
     columns = ["elasticity", "element", "Value", "Source", "Meaning"]
     return pd.DataFrame(rows, columns=columns).set_index(columns[:2])
+
+
+def _starred(entries: dict[Any, Any]) -> dict[Any, Any]:
+    """The same entries, with a star for each index that makes no difference to them."""
+    if len(set(entries.values())) == 1:
+        return {"*": next(iter(entries.values()))}
+    first = next(iter(entries))
+    for k in range(len(first) if isinstance(first, tuple) else 0):
+        pairs = [((*key[:k], "*", *key[k + 1 :]), entry) for key, entry in entries.items()]
+        if len(set(pairs)) == len(dict(pairs)):
+            entries = dict(pairs)
+    return entries
 
 
 def _elements(frame: pd.DataFrame, title: str) -> pd.Index:

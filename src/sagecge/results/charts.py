@@ -37,10 +37,11 @@ def bars(values: pd.Series, title: str, *, unit: str = PERCENT, top: int | None 
 
 
 def grid(values: pd.DataFrame, title: str, *, unit: str = PERCENT, top: int | None = MOST) -> Chart:
-    """Coloured cells, such as each industry (row) in each region (column). A blank cell has no such flow."""
+    """Coloured cells, such as each industry (row) in each region (column)."""
     rows, rows_note = _largest(values, top)
     columns, columns_note = _largest(rows.T, top, "columns")
-    return Chart("grid", columns.T, title, unit, f"{rows_note} {columns_note}".strip())
+    gaps = "A dot stands where there is no value." if columns.isna().any(axis=None) else ""
+    return Chart("grid", columns.T, title, unit, " ".join(filter(None, (rows_note, columns_note, gaps))))
 
 
 def compared(values: pd.DataFrame, title: str, *, unit: str = PERCENT, top: int | None = 20) -> Chart:
@@ -64,7 +65,7 @@ def stacked(values: pd.DataFrame, title: str, *, unit: str = PERCENT, top: int |
         small = frame.abs().sum().sort_values().index[: 1 - MOST_SERIES]
         others = frame[small].sum(axis=1).rename(f"The other {len(small)}")
         frame = pd.concat([frame.drop(columns=small), others], axis=1)
-    return Chart("stacked", _ordered(frame), title, unit, f"{note} The figures are the totals.".strip())
+    return Chart("stacked", _ordered(frame), title, unit, f"{note} Each figure is its row's total.".strip())
 
 
 def intervals(values: pd.DataFrame, title: str, *, unit: str = PERCENT, top: int | None = MOST) -> Chart:

@@ -1,5 +1,6 @@
 """Which tables and charts report one result."""
 
+import re
 from functools import partial
 from inspect import isfunction
 from itertools import accumulate
@@ -12,7 +13,7 @@ from sagecge.results import charts, digits
 from sagecge.results.charts import Chart
 from sagecge.results.labels import squeezed
 from sagecge.results.report import Report, Table
-from sagecge.results.values import Values
+from sagecge.results.values import Values, several, typed
 
 if TYPE_CHECKING:
     from sagecge.results.result import Result
@@ -24,7 +25,9 @@ WELFARE_UNIT = "Equivalent variation, % of benchmark spending"
 WELFARE_NOTE = "A gain is positive. Equivalent variation is in money at benchmark prices."
 
 
-def report_of(r: "Result", values: Values, reach: str, title: str | None = None) -> Report:
+def report_of(
+    r: "Result", values: Values, reach: str, title: str | None = None, variables: Any = None
+) -> Report:
     """The report, with only those tables that an output of this reach will show."""
     macro = _macro_frame(r)
     tables = []
@@ -36,8 +39,10 @@ def report_of(r: "Result", values: Values, reach: str, title: str | None = None)
     if not len(macro):  # a model of the user's own, which names no aggregates
         tables.append(_variables(values, "summary"))
     if reach != "summary":
-        tables += [_variable(r, name) for name in r.headline]
-        tables += [_models_own(values, name, frame) for name, frame in r.tables.items()]
+        tables += [_variable(r, name) for name in (r.headline if variables is None else several(variables))]
+    if reach == "workbook" or (reach == "page" and variables is None):
+        shown = {table.title for table in tables}
+        tables += [_models_own(values, name, frame) for name, frame in r.tables.items() if name not in shown]
     if reach == "workbook" and len(macro):
         tables.append(_variables(values, "workbook"))
     if reach == "workbook" and "sam" in values.about.reports:
@@ -51,10 +56,17 @@ def chart_of(r: "Result", name: Any, top: int | None = charts.MOST) -> Chart:
     if not isinstance(name, str) or name in r.names or name not in ("macro", "welfare"):
         return _variable_chart(r.compare(name), r.title(name), top)
     if name == "welfare":
-        return _chart(r.welfare["ev_pct"], "Welfare by household", WELFARE_UNIT, top, ranked=False)
+        gains = r.welfare["ev_pct"]
+        return _chart(gains, welfare_title(gains.index), WELFARE_UNIT, top, ranked=len(gains) > 16)
     if r.macro.empty:
         raise DataError(f"{r.model} reports no national aggregates. Give the name of a variable to plot.")
     return _macro_chart(_macro_frame(r), top)
+
+
+def welfare_title(households: pd.Index) -> str:
+    """It is by region where each region has one household."""
+    names = squeezed(households.to_frame()).index.names
+    return f"Welfare by {' and '.join(str(name or 'household') for name in names)}"
 
 
 def _subject(shocks: str) -> str:
@@ -63,8 +75,11 @@ def _subject(shocks: str) -> str:
 
 def _highlights(macro: pd.DataFrame) -> dict[str, str]:
     percents = macro[digits.PERCENT].reindex(HIGHLIGHTS).dropna().head(4)
-    shown = zip(percents.items(), digits.decimals(percents, percent=True), strict=True)
-    return {name: digits.written(value, places, signed=True) + "%" for (name, value), places in shown}
+    # Two decimals, and more only where they would show less than two digits.
+    return {
+        name: (digits.short(round(p, 6), 2, signed=True) if abs(p) < 0.1 else f"{p:+,.2f}") + "%"
+        for name, p in percents.items()
+    }
 
 
 def _note(frame: pd.DataFrame) -> str:
@@ -89,10 +104,10 @@ def _welfare(r: "Result") -> Table:
     return Table(chart.title, frame, WELFARE_NOTE, chart=shown, reach="summary", **formats)
 
 
-def _variable(r: "Result", name: str) -> Table:
+def _variable(r: "Result", name: Any) -> Table:
     frame, title = r.compare(name), r.title(name)
     chart = _variable_chart(frame, title) if len(frame) > 1 and frame[digits.CHANGE].any() else None
-    return Table(title, frame, _note(frame), chart=chart, sheet=name.replace("*", "").strip(",]"))
+    return Table(title, frame, _note(frame), chart=chart, sheet=re.sub("[*,]", " ", typed(name)))
 
 
 def _variable_chart(frame: pd.DataFrame, title: str, top: int | None = charts.MOST) -> Chart:
@@ -125,7 +140,8 @@ def _models_own(values: Values, name: str, frame: pd.DataFrame) -> Table:
     if frame.index.names[0] == "variable":
         meanings = {known: values.levels.doc(known) for known in values.levels.names}
         frame["Meaning"] = _once(frame.index.get_level_values(0).map(meanings.get))
-    percent = [digits.PERCENT] if digits.PERCENT in frame else "percent change" in doc.lower()
+    marked = [column for column in (digits.PERCENT, WELFARE["ev_pct"]) if column in frame]
+    percent = marked or "percent change" in doc.lower()
     return Table(title, frame, note, percent, sheet=name, reach="page" if len(frame) <= 100 else "workbook")
 
 

@@ -67,8 +67,8 @@ def decimals(column: pd.Series, *, percent: bool = False, digits: int = 5) -> li
     if percent:
         return [2 if sizes.max() >= 100 else int(np.clip(_places(sizes.max(), 2), 3, 6))] * len(column)
     shared = min(_places(np.median(sizes[seen]), digits), _places(sizes.max(), digits + 1), 6)
-    own = _places(np.where(seen, sizes, sizes.max()), digits - 1)
-    return np.where(own >= shared + 2, own.clip(max=9), shared).tolist()
+    own = _places(np.where(seen, sizes, sizes.max()), digits)
+    return np.where(own >= shared + 3, own.clip(max=9), shared).tolist()
 
 
 def written(value: Any, places: int, *, signed: bool = False) -> str:
@@ -81,6 +81,13 @@ def written(value: Any, places: int, *, signed: bool = False) -> str:
         return "n/a" if math.isnan(value) else "infinite" if value > 0 else "-infinite"
     rounded = round(float(value), places)
     return f"{rounded:{'+' if signed else ''},.{places}f}" if rounded else f"{0:.{places}f}"
+
+
+def exact(value: Any) -> str:
+    """A cell with every digit, from which the same float can be read back."""
+    if is_number(value) and math.isfinite(value):
+        return repr(float(value)).removesuffix(".0")
+    return written(value, 0)
 
 
 def short(value: float, digits: int = 6, *, signed: bool = False) -> str:

@@ -54,6 +54,8 @@ def provenance_of(
     changed = list(_shocks(values, closure))
     sizes = {name: len(values.levels.values(name)) for name in {shock[0] for shock in changed}}
     shocks = [(*_element(values, name, key), old, new, sizes[name]) for name, key, old, new in changed]
+    numeraire = next(iter(closure.rules.get(NUMERAIRE, [])), "")
+    price = values.split(numeraire)[0]
     return Provenance(
         model=model,
         data=about.data,
@@ -61,7 +63,8 @@ def provenance_of(
         shocks=_frame(shocks, "base", "value", "of"),
         rules={name: (list(closure.rules[name]), meaning) for name, meaning in closure.meanings.items()},
         swaps=_frame(list(_swaps(values, closure)), "fixed"),
-        numeraire=next(iter(closure.rules.get(NUMERAIRE, [])), ""),
+        numeraire=numeraire,
+        numeraire_meaning=values.levels.doc(price) if price in values.levels.names else "",
         elasticities=_frame(list(_elasticities(values)), "value", "default"),
         limits=dict(solution.limits) if solution else {},
         residual=solution.residual if solution else None,

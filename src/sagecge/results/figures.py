@@ -2,7 +2,6 @@
 
 import io
 import re
-import textwrap
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -15,11 +14,12 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from sagecge.errors import DataError
+from sagecge.errors import DataError, notice
 from sagecge.files import PathLike, writing
 from sagecge.results import marks
 from sagecge.results.charts import Chart
-from sagecge.results.labels import printable, row_names, shortened
+from sagecge.results.fonts import fonts_for
+from sagecge.results.labels import heading, row_names, shortened, wrapped
 
 WIDTH, MARGIN = 8.6, 0.15
 SIZE = 9  # points
@@ -55,7 +55,7 @@ class Picture(Figure):
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
         with _styled():
-            self.savefig(image, format="png", dpi=100)
+            self.savefig(image, format="png", dpi=100, metadata={"Software": None})
         return image.getvalue()
 
     def show(self, warn: bool = True) -> None:
@@ -70,14 +70,19 @@ class Picture(Figure):
 
 def figure_of(chart: Chart, labels: Mapping[str, str], footer: Sequence[str] | None = None) -> Picture:
     """With no `footer` the figure has no title either: it is for a page that gives both."""
-    with _styled():
-        columns = row_names(chart.frame.columns, labels)
-        rows = [] if chart.kind == "sweep" else [_two_lines(n) for n in row_names(chart.frame.index, labels)]
+    columns = row_names(chart.frame.columns, labels)
+    rows = [] if chart.kind == "sweep" else [_two_lines(n) for n in row_names(chart.frame.index, labels)]
+    texts = (chart.title, heading(chart.frame.index.name), *columns, *rows, *(footer or ()))
+    families, missing = fonts_for("".join(texts))
+    if missing and footer is not None:  # on a page it is the browser that writes them
+        notice(
+            f"Matplotlib knows no font with the letters {missing[:12]}, so the chart shows boxes for them. "
+            "Install one, such as Noto Sans, and clear Matplotlib's cache; or use to_html."
+        )
+    with _styled(), mpl.rc_context({"font.family": families}):
         left = MARGIN + (max(map(_width, rows)) + 0.1 if rows else 0.65)
-        title = [] if footer is None else textwrap.wrap(printable(chart.title), 76)
-        small = [
-            part for line in (chart.note, *(footer or ())) for part in textwrap.wrap(printable(line), 150)
-        ]
+        title = [] if footer is None else wrapped(chart.title, 76)
+        small = [part for line in (chart.note, *(footer or ())) for part in wrapped(line, 150)]
         keys = [shortened(name, 100) for name in columns] if chart.kind in marks.WITH_LEGEND else []
         keys += ["Total"] * (chart.kind == "stacked")
         across = max(min(int((WIDTH - 2 * MARGIN) / (max(map(_width, keys), default=0) + 0.6)), len(keys)), 1)
@@ -118,10 +123,7 @@ def save(figure: Figure, path: PathLike, inputs: Iterable[PathLike]) -> None:
 def svg_of(chart: Chart, labels: Mapping[str, str]) -> str:
     """The chart as an element of a web page."""
     image = io.StringIO()
-    with _styled(), warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph .* missing|Matplotlib currently does not"
-        )  # a browser has them
+    with _styled():
         figure_of(chart, labels).savefig(image, format="svg")
     svg = image.getvalue()
     box = re.search(r'viewBox="[^"]*"', svg)
@@ -132,14 +134,16 @@ def svg_of(chart: Chart, labels: Mapping[str, str]) -> str:
 
 @contextmanager
 def _styled() -> Iterator[None]:
-    with mpl.rc_context(STYLE):
+    with mpl.rc_context(STYLE), warnings.catch_warnings():
+        # One notice stands for Matplotlib's warning on every letter.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
         yield
 
 
 def _two_lines(name: str) -> str:
-    lines = textwrap.wrap(printable(name), NAME)
+    lines = wrapped(name, NAME)
     if len(lines) > 2:  # long names often differ only at the end
-        lines[1:] = ["… " + printable(name)[1 - NAME :].split(" ", 1)[-1]]
+        lines[1:] = ["… " + wrapped(name[::-1], NAME - 2)[0][::-1]]
     return "\n".join(lines)
 
 

@@ -1,8 +1,10 @@
 """The names that a reader sees: an account's long name where it has one."""
 
 import re
+import textwrap
+import unicodedata
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -33,7 +35,7 @@ def levels(index: pd.Index) -> list[pd.Index]:
 
 
 def squeezed(table: Any) -> Any:
-    """Without an index level that holds one label throughout, as in "XTOT[*,Bali]", and tells no rows apart."""
+    """Without an index level that holds one label throughout, as in "XTOT[*,Bali]"."""
     single = [k for k in range(table.index.nlevels) if len(table.index.unique(k)) == 1]
     return table.droplevel(single) if 0 < len(single) < table.index.nlevels else table
 
@@ -42,6 +44,11 @@ def row_names(index: pd.Index, labels: Mapping[str, str]) -> list[str]:
     """One name for each row, however many levels the index has."""
     parts = zip(*(long_names(level, labels) for level in levels(index)), strict=True)
     return [" / ".join(filter(None, row)) for row in parts]
+
+
+def key_in_words(parts: Iterable[Any], labels: Mapping[str, str]) -> str:
+    """The long names of those parts of a key that have one."""
+    return ", ".join(labels[part] for part in parts if part in labels)
 
 
 def heading(name: Any) -> str:
@@ -66,4 +73,25 @@ def printable(text: str) -> str:
 def shortened(text: str, most: int) -> str:
     """Cut in the middle, since long names often differ only at the end."""
     text = printable(text)
-    return text if len(text) <= most else text[: most // 2] + "..." + text[most // 2 - most + 3 :]
+    if columns(text) <= most:
+        return text
+    most = _letters_in(most, text)
+    return text[: most // 2] + "..." + text[min(most // 2 - most + 3, -1) :]
+
+
+def wrapped(text: str, width: int) -> list[str]:
+    text = printable(text)
+    return textwrap.wrap(text, _letters_in(width, text), break_on_hyphens=False)
+
+
+def columns(text: str) -> int:
+    """How wide a text is: a Chinese letter takes two columns, and a mark set on another letter none."""
+    if text.isascii():
+        return len(text)
+    letters = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in letters)
+
+
+def _letters_in(width: int, text: str) -> int:
+    """How many of this text's letters fit in so many columns, on average."""
+    return max(width * len(text) // max(columns(text), len(text), 1), 1)

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.colors import FuncNorm, LinearSegmentedColormap
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from sagecge.results import digits
 from sagecge.results.charts import Chart
 from sagecge.results.labels import heading, printable
 
-INK, QUIET = "#1c2733", "#5b6673"
+INK, QUIET, BAND = "#1c2733", "#5b6673", "#f4f6f8"
 RISE, FALL = "#2b6ca3", "#c8622d"  # blue and orange stay apart for colour-blind readers
 COLOURS = (RISE, "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#6b4c9a", "#8c8c8c", "#b5b532", INK)
 WITH_LEGEND = ("compared", "stacked", "sweep")
@@ -44,7 +44,7 @@ def draw(axes: Any, chart: Chart, rows: Sequence[str], heads: Sequence[str]) -> 
     axes.axvline(0, color=QUIET, linewidth=0.8, zorder=2.5)
     axes.grid(axis="x")
     axes.set_xlabel(printable(chart.unit))
-    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(_TICKS)
     painter = {"bars": _bars, "compared": _compared, "stacked": _stacked, "intervals": _intervals}[chart.kind]
     return painter(axes, chart.frame)
@@ -61,6 +61,8 @@ def _compared(axes: Any, frame: pd.DataFrame) -> list[Any]:
     values, step = frame.to_numpy(), 0.8 / frame.shape[1]
     places = np.arange(len(frame))[:, None] - 0.4 + step * (np.arange(frame.shape[1]) + 0.5)
     flat = values.ravel()
+    for row in range(0, len(frame), 2):  # bands tell one row's bars from the next's
+        axes.axhspan(row - 0.5, row + 0.5, color=BAND, linewidth=0, zorder=0)
     _label(axes, _written(flat), flat, flat, places.ravel(), size=7)
     return [
         axes.barh(places[:, k], values[:, k], step * 0.92, color=COLOURS[k]) for k in range(frame.shape[1])
@@ -141,7 +143,10 @@ def _grid(axes: Any, chart: Chart, heads: Sequence[str]) -> list[Any]:
     bound = float(abs(values).max()) or 1.0
     colours = LinearSegmentedColormap.from_list("change", ["#8f3a10", FALL, "#f1f1f1", RISE, "#123f66"])
     edges = (np.arange(n + 1) - 0.5 for n in reversed(values.shape))
-    cells = axes.pcolormesh(*edges, values, cmap=colours, norm=Normalize(-bound, bound), ec="white", lw=0.5)
+    # Colour goes by the square root, so that the shocked cell does not bleach all the others.
+    shade = FuncNorm((lambda x: np.sign(x) * np.sqrt(abs(x)), lambda x: x * abs(x)), -bound, bound)
+    cells = axes.pcolormesh(*edges, values, cmap=colours, norm=shade, ec="white", lw=0.5)
+    _write_cells(axes, values, bound)
     for row, column in np.argwhere(np.ma.getmaskarray(values)):
         axes.text(column, row, "·", ha="center", va="center", color=QUIET)
     axes.xaxis.tick_top()
@@ -149,8 +154,24 @@ def _grid(axes: Any, chart: Chart, heads: Sequence[str]) -> list[Any]:
     axes.set_xticks(range(len(heads)), heads, color=INK, parse_math=False, rotation=90, size=size)
     inch = 1 / (axes.get_position().height * axes.figure.get_figheight())
     strip = axes.inset_axes((0.15, -0.25 * inch, 0.7, 0.11 * inch))
-    bar = axes.figure.colorbar(
-        cells, strip, orientation="horizontal", label=printable(chart.unit), format=_TICKS
-    )
-    bar.outline.set_visible(False)
+    steps = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, bound)
+    ticks = np.outer([-1, 0, 1], [steps[steps <= bound].max(), steps[1], steps[1] / 5])
+    options = {"label": printable(chart.unit), "format": _TICKS, "ticks": np.unique(ticks)}
+    axes.figure.colorbar(cells, strip, orientation="horizontal", **options).outline.set_visible(False)
     return []
+
+
+def _write_cells(axes: Any, values: np.ma.MaskedArray, bound: float) -> None:
+    """Every value if the cells are wide enough, and else the largest rise and the largest fall."""
+    inches = axes.get_position().width * axes.figure.get_figwidth() / values.shape[1]
+    if roomy := inches >= 0.45:
+        places = np.argwhere(~np.ma.getmaskarray(values))
+        texts = _written(values[tuple(places.T)].data)
+    else:
+        places = np.transpose(np.unravel_index(np.unique([values.argmin(), values.argmax()]), values.shape))
+        texts = [digits.short(values[i, j], 2, signed=True).replace("-", "−") for i, j in places]
+    for (row, column), text in zip(places, texts, strict=True):
+        dark = roomy and abs(values[row, column]) > 0.16 * bound
+        box = None if roomy else {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0}
+        options = {"ha": "center", "va": "center", "size": 7 if roomy else 6, "bbox": box}
+        axes.text(column, row, text, color="white" if dark else INK, **options)

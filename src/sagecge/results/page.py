@@ -1,21 +1,24 @@
 """A report as one web page, and its summary as HTML for a notebook. All text is escaped by the templates."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from sagecge.description import MACRO
 from sagecge.errors import DataError
 from sagecge.files import PathLike, check_output, writing
 from sagecge.results.appendix import appendix
-from sagecge.results.labels import heading, levels, long_names
-from sagecge.results.report import Report, Table
+from sagecge.results.labels import heading, levels, long_names, squeezed
+from sagecge.results.report import MOST_ROWS, Report, Table
 
 ROWS = 200  # of one table on the page
 NOTEBOOK_ROWS = 30
 OPEN_ROWS = 15  # a longer table is folded away under its chart; one twice as long is, even with no chart
+OPEN_COLUMNS = 9  # and so is a wider one
 SETUP = ("Data", "Shocks", "Closure", "Numeraire", "Limits")  # what a reader needs before the results
 
 
@@ -31,14 +34,15 @@ def write_page(report: Report, path: PathLike, inputs: Iterable[PathLike]) -> No
         for table in report.tables
         if table.reach != "workbook"
     ]
+    setup = {title: groups for title, groups in record.items() if title in SETUP or title in report.facts}
     page = _templates().get_template("page.html.jinja")
     text = page.render(
         report=report,
         labels=labels,
         sections=sections,
-        setup={title: groups for title, groups in record.items() if title in SETUP},
-        record={title: groups for title, groups in record.items() if title not in SETUP},
-        appendix=[_view(table, {}, ROWS) for table in appendix(report)],
+        setup=setup,
+        record={title: groups for title, groups in record.items() if title not in setup},
+        appendix=[_view(table, {}, MOST_ROWS) for table in appendix(report)],
     )
     with writing(path, inputs) as scratch:
         scratch.write_text(text, encoding="utf-8")
@@ -52,11 +56,14 @@ def notebook_html(report: Report) -> str:
 
 
 def _view(whole: Table, labels: Mapping[str, str], limit: int) -> dict[str, Any]:
-    table = whole.shortened(limit)
+    table = (whole if whole.exact else replace(whole, frame=squeezed(whole.frame))).shortened(limit)
     index, numeric = levels(table.frame.index), table.numeric()
-    stubs = [zip(long_names(level, labels), map(heading, level), strict=True) for level in index]
+    stubs = [zip(long_names(level, labels), map(_code, level), strict=True) for level in index]
     columns = [
-        [(cell.replace("-", "−", cell.startswith("-") and number), number) for cell in cells]
+        [
+            (cell.replace("-", "−", cell.startswith("-") and number and not table.exact), number)
+            for cell in cells
+        ]
         for cells, number in zip(table.cells(), numeric, strict=True)
     ]
     return {
@@ -65,8 +72,13 @@ def _view(whole: Table, labels: Mapping[str, str], limit: int) -> dict[str, Any]
         "stubs": [heading(level.name).capitalize() for level in index],
         "heads": list(zip(map(heading, table.frame.columns), numeric, strict=True)),
         "rows": list(zip(zip(*stubs, strict=True), zip(*columns, strict=True), strict=False)),
-        "folded": len(table.frame) > (OPEN_ROWS if table.chart else 2 * OPEN_ROWS),
+        "folded": len(table.frame) > OPEN_ROWS * (1 if table.chart else 2) or len(columns) > OPEN_COLUMNS,
     }
+
+
+def _code(key: Any) -> str:
+    """What is shown in small print beside a long name. The aggregates' codes would only repeat theirs."""
+    return "" if key in MACRO else heading(key)
 
 
 @cache

@@ -11,12 +11,12 @@ import pandas as pd
 from sagecge import names
 from sagecge.errors import listing
 from sagecge.results.digits import short
-from sagecge.results.labels import key_text
+from sagecge.results.labels import key_in_words, key_text
 
 FEW = 3  # shocks to one variable that are told one by one
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Provenance:
     """The frames have a row for each element, with its `name`, its `key` and the variable's `meaning`."""
 
@@ -27,6 +27,7 @@ class Provenance:
     rules: dict[str, tuple[list[Any], str]]  # each rule's elements and meaning
     swaps: pd.DataFrame  # made by hand, beyond the rules. Also `fixed`.
     numeraire: str
+    numeraire_meaning: str
     elasticities: pd.DataFrame  # also `value` and `default`
     limits: dict[str, bool]  # whether each binds
     residual: float | None  # None for a model that has not been solved
@@ -45,10 +46,10 @@ class Provenance:
             "Data": [self.data or "Not stated by the model"],
             "Fingerprint": [self.fingerprint] if self.fingerprint else [],
             "Shocks": self._shock_lines(),
-            "Closure": [f"{self._rule(name)}: {meaning}" for name, (_, meaning) in self.rules.items()]
+            "Closure": [f"{meaning} ({self._rule(name)})" for name, (_, meaning) in self.rules.items()]
             + self._swap_lines()
             or ["As the model was written"],
-            "Numeraire": [self.numeraire or "Not stated by the model"],
+            "Numeraire": [self.numeraire + _aside(self.numeraire_meaning) or "Not stated by the model"],
             "Limits": self._limit_lines(),
             "Elasticities": self._elasticity_lines(),
             "Notes": self.notes,
@@ -60,28 +61,33 @@ class Provenance:
         return {heading: lines for heading, lines in facts.items() if lines}
 
     def brief(self) -> dict[str, list[str]]:
-        """The same headings with one short line each, for a terminal or the foot of a chart."""
+        """The same headings in few words, for a terminal or the foot of a chart."""
         facts = self.facts()
         facts["Shocks"] = [self.shocks_briefly()]
-        if closure := [*map(self._rule, self.rules), *self._swap_lines()]:
-            facts["Closure"] = [_joined(closure, 10)]
-        return {heading: ["; ".join(lines)] for heading, lines in facts.items() if heading != "Notes"}
+        if self.numeraire:
+            facts["Numeraire"] = [self.numeraire]
+        facts["Closure"] = [*map(self._rule, self.rules), *self._swap_lines()] or facts["Closure"]
+        facts.pop("Notes", None)
+        return facts
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{heading}: {line}" for heading, lines in self.facts().items() for line in lines)
 
     def shocks_briefly(self) -> str:
-        return _joined(self._shock_lines(explain=False))
+        lines = self._shock_lines(explain=False)
+        return "; ".join(lines[:6]) + (f"; and {len(lines) - 6} more" if len(lines) > 6 else "")
 
     def _shock_lines(self, *, explain: bool = True) -> list[str]:
         lines = []
         for name, group in self.shocks.groupby("name", sort=False):
-            meaning = group["meaning"].iloc[0]
-            aside = f" ({meaning[0].lower() + meaning[1:]})" if explain and meaning else ""
+            meaning = group["meaning"].iloc[0] if explain else ""
             if len(group) > FEW:
                 count = f"{'all ' * (len(group) == int(group['of'].iloc[0]))}{len(group):,} elements"
-                lines.append(f"{name} {_alike(group['base'], group['value'])} for {count}{aside}")
+                lines.append(f"{name} {_alike(group['base'], group['value'])} for {count}{_aside(meaning)}")
                 continue
             for key, base, value in zip(group["key"], group["base"], group["value"], strict=True):
-                long = self.labels.get(key) if explain else None
-                where = f"{aside[:-1]}: {long})" if aside and long else aside
+                long = key_in_words(key if isinstance(key, tuple) else [key], self.labels)
+                where = _aside(f"{meaning}: {long}" if meaning and long else meaning)
                 lines.append(f"{names.label(name, key)} from {short(base)} to {short(value)}{where}")
         return lines or ["None"]
 
@@ -129,6 +135,12 @@ def merged(facts: Mapping[str, dict[str, list[str]]]) -> dict[str, list[tuple[st
     return result
 
 
+def _aside(meaning: str) -> str:
+    """A variable's meaning, to follow its name. One that begins with "GDP" keeps its capital."""
+    first = meaning[:1] if meaning[:2].isupper() else meaning[:1].lower()
+    return f" ({first}{meaning[1:]})" if meaning else ""
+
+
 def _alike(base: pd.Series, value: pd.Series) -> str:
     """What many shocks to one variable have in common."""
     if value.nunique() == 1 and base.nunique() > 1:
@@ -144,7 +156,3 @@ def _alike(base: pd.Series, value: pd.Series) -> str:
 def _span(values: pd.Series, *, signed: bool = False, unit: str = "") -> str:
     ends = dict.fromkeys(short(end, 4, signed=signed) + unit for end in (values.min(), values.max()))
     return " to ".join(ends)
-
-
-def _joined(lines: list[str], limit: int = 6) -> str:
-    return "; ".join(lines[:limit]) + (f"; and {len(lines) - limit} more" if len(lines) > limit else "")

@@ -18,6 +18,7 @@ from sagecge.results.provenance import Provenance, merged
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+MOST_ROWS = 50_000  # of one table: more would take minutes to write, and nobody reads them
 MANY = 8  # scenarios whose shocks can be told one by one in a few lines
 
 
@@ -34,6 +35,8 @@ class Table:
     sheet: str = ""  # a short name for its sheet, if not the title
     # "summary" is shown everywhere, "page" on the page and in the workbook, and "workbook" only there.
     reach: str = "page"
+    unsigned: Collection[Any] = ()  # columns of percents that are sizes, such as a standard deviation
+    exact: bool = False  # whether numbers show every digit
 
     def formats(self) -> list[tuple[list[int], bool]]:
         """For each column, the decimal places of its cells, and whether they carry a sign."""
@@ -41,11 +44,13 @@ class Table:
         for name, column in self.frame.items():
             percent, signed = (c if isinstance(c, bool) else name in c for c in (self.percent, self.signed))
             places = digits.decimals(column, percent=percent, digits=4 if signed else 5)
-            formats.append((places, percent or signed))
+            formats.append((places, (percent or signed) and name not in self.unsigned))
         return formats
 
     def cells(self) -> list[list[str]]:
         """Each column as text."""
+        if self.exact:
+            return [list(map(digits.exact, column.tolist())) for _, column in self.frame.items()]
         return [
             [
                 digits.written(value, p, signed=signed)
@@ -119,12 +124,8 @@ class Report:
             for n, r in self.records.items()
         }
         record = merged({name: r.brief() if brief else r.facts() for name, r in alike.items()})
-        for heading, groups in record.items():
-            if brief and len(groups) > MANY:
-                record[heading] = [
-                    *groups[: MANY - 1],
-                    ("", [f"and {len(groups) - MANY + 1} more scenarios"]),
-                ]
+        if brief:
+            record = {heading: _briefly(groups) for heading, groups in record.items()}
         return record | {heading: [("", list(lines))] for heading, lines in self.facts.items() if lines}
 
     def to_excel(self, path: PathLike, inputs: Sequence[PathLike] = ()) -> None:
@@ -172,3 +173,10 @@ class Report:
         from sagecge.results.page import notebook_html
 
         return notebook_html(self)
+
+
+def _briefly(groups: list[tuple[str, list[str]]]) -> list[tuple[str, list[str]]]:
+    """One line for each of the first few scenarios."""
+    lines = [(name, ["; ".join(told)]) for name, told in groups]
+    rest = ("", [f"and {len(lines) - MANY + 1} more scenarios"])
+    return lines if len(lines) <= MANY else [*lines[: MANY - 1], rest]

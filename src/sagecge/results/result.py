@@ -1,6 +1,7 @@
 """A solved equilibrium, beside its benchmark."""
 
 import os
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -15,9 +16,10 @@ from sagecge.results import charts, digits, evidence
 from sagecge.results.closure import Closure, closure_of
 from sagecge.results.contents import chart_of, report_of
 from sagecge.results.digits import percent_change
+from sagecge.results.labels import key_in_words
 from sagecge.results.provenance import Provenance
 from sagecge.results.report import Report
-from sagecge.results.values import Values, typed
+from sagecge.results.values import Values, several, typed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,7 +64,9 @@ class Result:
 
     def title(self, name: Any) -> str:
         """What a variable means, with its name: "Output of an activity (QX)"."""
-        meaning = self._solution.levels.doc(self._values.split(name)[0])
+        component, index = self._values.split(name)
+        picked = key_in_words(map(str.strip, (index or "").split(",")), self._values.about.labels)
+        meaning = ": ".join(filter(None, (self._solution.levels.doc(component), picked)))
         return f"{meaning} ({typed(name)})" if meaning else typed(name)
 
     @property
@@ -162,15 +166,21 @@ class Result:
         """
         if names is None:
             return self._values.frame(self._values.names("variable", "expression"))
-        return self._values.frame(names if isinstance(names, list | tuple | set | pd.Index) else [names])
+        return self._values.frame(several(names))
 
-    def to_excel(self, path: PathLike, *, title: str | None = None) -> None:
-        """Write a formatted workbook: the record, the main tables, the variables and the new SAM."""
-        report_of(self, self._values, "workbook", title).to_excel(path)
+    def to_excel(self, path: PathLike, variables: Any = None, *, title: str | None = None) -> None:
+        """Write a formatted workbook: the record, the main tables, the variables and the new SAM.
 
-    def to_html(self, path: PathLike, *, title: str | None = None) -> None:
-        """Write a report with charts as one web page, which needs no other file and no network."""
-        report_of(self, self._values, "page", title).to_html(path)
+        `variables` get a sheet each, in place of the model's main ones.
+        """
+        report_of(self, self._values, "workbook", title, variables).to_excel(path)
+
+    def to_html(self, path: PathLike, variables: Any = None, *, title: str | None = None) -> None:
+        """Write a report with charts as one web page, which needs no other file and no network.
+
+        `variables` get a section each, in place of the model's main ones and its own tables.
+        """
+        report_of(self, self._values, "page", title, variables).to_html(path)
 
     def plot(
         self, name: Any = "macro", path: PathLike | None = None, *, top: int | None = charts.MOST
@@ -213,9 +223,9 @@ def solve(m: Any, solver: str | os.PathLike[str] = "ipopt", **options: Any) -> R
 
 
 def result_of(m: Any, solution: solvers.Solution) -> Result:
-    about = description(m)
-    # Markets and rules hold parts of the live model.
-    about = replace(about, markets={}, rules={}, built_with=None, notes=list(about.notes))
+    # Markets and rules hold parts of the live model, and the model may yet change its lists.
+    about = replace(description(m), markets={}, rules={}, built_with=None)
+    about = replace(about, **{name: copy(part) for name, part in vars(about).items()})
     values, closure = Values(solution.levels, solution.benchmark, about), closure_of(m)
     warnings = evidence.warnings_of(values, closure, solution.residual)
     return Result(m.name, solution, values, closure, tuple(warnings))

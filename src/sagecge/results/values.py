@@ -92,6 +92,11 @@ class Values:
         return float(sizes[np.isfinite(sizes)].max())
 
 
+def several(what: Any) -> list[Any]:
+    """One name or many, as a list."""
+    return list(what) if isinstance(what, list | tuple | set | pd.Index) else [what]
+
+
 def typed(what: Any) -> str:
     """A component or an element as a user would type it."""
     if isinstance(what, str):

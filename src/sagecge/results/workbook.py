@@ -15,10 +15,9 @@ from sagecge.data.sheets import add_sheet, new_workbook, put
 from sagecge.files import PathLike
 from sagecge.results import digits
 from sagecge.results.appendix import appendix
-from sagecge.results.labels import UNLABELLED, heading, levels, long_names
-from sagecge.results.report import Report, Table
+from sagecge.results.labels import UNLABELLED, columns, heading, levels, long_names
+from sagecge.results.report import MOST_ROWS, Report, Table
 
-ROWS = 50_000  # of one sheet: more would take minutes to write, and nobody reads them
 HEAD = 4  # the row of a table's headings, below its title and note
 INK = "1F3A5F"
 _WRAPPED = Alignment(wrap_text=True, vertical="top")
@@ -45,7 +44,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 def write_workbook(report: Report, path: PathLike, inputs: Iterable[PathLike]) -> None:
-    tables = [table.shortened(ROWS) for table in (*report.tables, *appendix(report))]
+    tables = [table.shortened(MOST_ROWS) for table in (*report.tables, *appendix(report))]
     data = "; ".join(dict.fromkeys(record.data for record in report.records.values() if record.data))
     with new_workbook(path, inputs) as book:
         book.properties.creator = "sagecge"
@@ -131,7 +130,7 @@ def _table(pen: _Pen, sheet: Any, table: Table, labels: Mapping[str, str], data:
 
     body = zip(frame.items(), table.formats(), table.numeric(), strict=True)
     for c, ((name, column), (places, signed), numeric) in enumerate(body, len(stubs) + 1):
-        values = (digits.without_noise(column) if signed else column).tolist()
+        values = (digits.without_noise(column) if signed and not table.exact else column).tolist()
         cells = [
             (value, decimals) for value, decimals in zip(values, places, strict=True) if value is not None
         ]
@@ -144,7 +143,7 @@ def _table(pen: _Pen, sheet: Any, table: Table, labels: Mapping[str, str], data:
             if not digits.is_number(value):
                 pen(sheet, r, c, digits.written(value, 0))
             elif math.isfinite(value):
-                pen(sheet, r, c, value, _number_format(value, decimals, signed))
+                pen(sheet, r, c, value, "" if table.exact else _number_format(value, decimals, signed))
             else:
                 pen(sheet, r, c, digits.written(value, 0), "missing")
 
@@ -166,7 +165,7 @@ def _stubs(level: pd.Index, labels: Mapping[str, str]) -> list[tuple[str, list[A
 
 def _heading(pen: _Pen, sheet: Any, column: int, title: str, cells: Sequence[Any], numeric: bool) -> None:
     pen(sheet, HEAD, column, title, "number head" if numeric else "head")
-    width = min(max(11, min(len(title) + 2, 24), *(len(str(cell)) for cell in cells)), 60) + 2
+    width = min(max(11, min(len(title) + 2, 24), *(columns(str(cell)) for cell in cells)), 60) + 2
     sheet.column_dimensions[get_column_letter(column)].width = width
     heights = sheet.row_dimensions[HEAD]
     heights.height = max(heights.height or 0, 15 * math.ceil(len(title) / (width - 3)) + 5)
