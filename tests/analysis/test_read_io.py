@@ -39,6 +39,34 @@ Code,Name,farm,mill,shop,Households,Investment,Exports,Imports
 201,Wages,500,700,800,,,,
 202,Profits,400,500,500,,,,
 """,
+    "remarks, units and thousands": """;farm;mill;shop;Households;Investment;Exports;Imports;Remarks
+farm;100;600;0;500;0;300;-200;checked
+mill;200;400;300;1.500;700;400;-1.000;revised
+shop;100;300;100;1.200;0;0;0;
+Wages;500;700;800;;;;;estimate
+Profits;400;500;500;;;;;
+Unit;million;million;million;;;;;
+""",
+    "imports by good under output": """,farm,mill,shop,Households,Investment,Exports,Total use
+farm,100,600,0,500,0,300,1500
+mill,200,400,300,1500,700,400,3500
+shop,100,300,100,1200,0,0,1700
+Wages,500,700,800,,,,
+Profits,400,500,500,,,,
+Output at basic prices,1300,2500,1700,,,,
+Imports from neighbours,150,400,0,,,,
+Imports from elsewhere,50,600,0,,,,
+Imports,200,1000,0,,,,
+Total supply,1500,3500,1700,,,,
+""",
+    "a row and a column of codes": """,Code,farm,mill,shop,Households,Investment,Exports,Imports
+Code,,1,2,3,301,303,305,409
+farm,1,100,600,0,500,0,300,200
+mill,2,200,400,300,1500,700,400,1000
+shop,3,100,300,100,1200,0,0,0
+Wages,201,500,700,800,,,,
+Profits,202,400,500,500,,,,
+""",
     "columns in another order, and subtotals first": """,shop,farm,mill,Final demand,Households,Investment,\
 Exports of goods,Exports of services,Imports,Import duties
 farm,0,100,600,500,500,0,300,0,-180,-20
@@ -102,6 +130,23 @@ def test_a_final_demand_may_share_a_sectors_name(read):
     assert table.output["Government"] == 1700
 
 
+@pytest.mark.parametrize("name", ["Employment services", "Import and export trade"])
+def test_a_sector_may_be_named_like_another_line(read, name):
+    table = read(PLAIN.replace("mill", name))
+    assert table.output.to_dict() == {"farm": 1300, name: 2500, "shop": 1700}
+
+
+def test_a_small_first_sector_that_is_misspelt_is_not_left_out(read):
+    text = ",salt,farm,mill,Households\nsalts,0,1,1,3\nfarm,1,1000,2000,7000\nmill,0,3000,500,16500\n"
+    with pytest.raises(DataError, match="row 'salts' among its sectors"):
+        read(text + "Wages,4,6000,17499,\n")
+
+
+def test_a_gap_beyond_rounding_gets_a_notice(read, caplog):
+    assert read(PLAIN.replace("1500", "1510")).output["mill"] == 2510
+    assert "differ by up to 0.34%, for 'mill'" in caplog.text
+
+
 def test_a_lone_total_is_kept(read):
     table = read(",a1,a2,Total final demand\na1,10,20,70\na2,30,5,165\nTotal value added,60,175,\n")
     assert table.output.tolist() == [100, 200]
@@ -127,7 +172,7 @@ def test_a_table_without_imports_says_so(read, caplog):
     [
         ("mill,200", "mil,200", "row 'mil' among its sectors.*Did you mean 'mill'"),
         ("shop,100", "stores,100", "row 'stores' and the column 'shop' look like one sector"),
-        ("farm,100", "farms,100", "does not balance.*Read as sectors: mill to shop"),
+        ("farm,100", "farms,100", "row 'farms' among its sectors.*Did you mean 'farm'"),
         ("mill,200,400,300,1500,700,400,-1000\n", "", "column 'mill' among its sectors"),
         ("shop,100", "mill,1,1,1,1,1,1,1\nshop,100", "2 rows for the sector 'mill'"),
         ("1500", "15000", "'mill' has sales of 16,000 but costs of 2,500"),

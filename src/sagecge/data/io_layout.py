@@ -1,15 +1,21 @@
 """Finding the parts of an input-output table on a sheet, from its labels."""
 
+import math
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
-from sagecge.data.grids import Grid, label
+import numpy as np
+
+from sagecge.data.grids import Grid, fold, label
+from sagecge.data.numerals import parse
 from sagecge.errors import DataError, suggest
 
 TITLE_ROWS, LABEL_COLUMNS = 30, 6  # how far from the corner the labels are looked for
 
 TOTAL = re.compile(r"\b(sub-?)?totals?\b|^sum\b|^jumlah\b|^(gross |domestic )?outputs?\b|^ttl", re.I)
+_HEADING = re.compile(r"(codes?|kode|no\.?|names?|sectors?|sektor|description)$")
 _ROLES = {
     "exports": r"\bexports?\b|\bekspor\b|^expo?$|^p\.?6\d?$",
     "imports": r"\bimport(s|ed)?\b|\bimpor\b|^impo?$|^p\.?7\d?$",
@@ -60,6 +66,10 @@ def layout_of(grid: Grid) -> Layout:
         )
     sheet_columns = [list(column) for column in zip(*grid.rows, strict=True)]
     top, left = _first_shared(sheet_columns[side], grid.rows[header], header, side)
+    top, left = (
+        _first_of_figures(grid.rows, top, header, side, left),
+        _first_of_figures(sheet_columns, left, side, header, top),
+    )
     rows = _lines(grid.rows, top, side, left)
     columns = _lines(sheet_columns, left, header, top)
     sector_rows, rows_below = _split(grid, rows, columns, "row", "column")
@@ -76,7 +86,7 @@ def _shared(across: list[object], down: list[object]) -> list[str]:
     """The names in both lines. Numbers are names only if both lines start alike and count up, as codes do."""
     one, other = (list(dict.fromkeys(map(_key, line))) for line in (across, down))
     both = set(one) & set(other)
-    shared = [name for name in one if name in both and _role(name) == "other"]
+    shared = [name for name in one if name in both and _role(name) == "other" and not _HEADING.match(name)]
     codes = [int(name) for name in shared if name.isdecimal()]
     starts = [[int(name) for name in line if name.isdecimal()][:2] for line in (one, other)]
     counted = len(codes) > 1 and codes == sorted(codes) and starts[0] == starts[1] and codes[0] > 0
@@ -84,7 +94,7 @@ def _shared(across: list[object], down: list[object]) -> list[str]:
 
 
 def _key(cell: object) -> str:
-    return label(cell).casefold()
+    return fold(label(cell))
 
 
 def _keys(lines: list[Line]) -> set[str]:
@@ -105,6 +115,21 @@ def _first_shared(down: list[object], across: list[object], header: int, side: i
     top = next(r for r in range(header + 1, len(down)) if _key(down[r]) in shared)
     left = next(c for c in range(side + 1, len(across)) if _key(across[c]) in shared)
     return top, left
+
+
+def _first_of_figures(cells: list[list[object]], first: int, limit: int, labelled_at: int, start: int) -> int:
+    """Step back over labelled lines of figures, lest a misspelt first sector pass for a heading."""
+    while first - 1 > limit and _has_letters(cells[first - 1][labelled_at]):
+        line = cells[first - 1]
+        figures = [x for cell in line[start:] if math.isfinite(x := np.fmax(*parse(cell)))]
+        words = sum(map(_has_letters, line[start:]))
+        codes = all(one < other for one, other in pairwise(figures[:3])) or _HEADING.match(
+            _key(line[labelled_at])
+        )
+        if codes or words >= len(figures) or _role(label(line[labelled_at])) != "other":
+            break
+        first -= 1
+    return first
 
 
 def _lines(cells: list[list[object]], start: int, labelled_at: int, numbers_from: int) -> list[Line]:
@@ -129,8 +154,9 @@ def _split(
             first.setdefault(_key(line.name), i)  # a second Government, say, is final demand
     end = max(first.values(), default=-1) + 1
     sectors = [line for line in lines[:end] if line.role != "total"]
+    everything = _keys(across)  # between other sectors, Employment services is one too
     for line in sectors:
-        if _key(line.name) not in names:
+        if _key(line.name) not in everything:
             raise DataError(
                 f"{grid} has a {way} {line.name!r} among its sectors, but no {other_way} of that name. "
                 f"Each sector needs both. {suggest(line.name, (other.name for other in across))}"

@@ -1,17 +1,20 @@
-"""Input-output tables: what sectors buy from each other, and where the rest of its output goes."""
+"""Input-output tables: what sectors buy from each other, and where the rest of their output goes."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from sagecge.data.grids import find_grid, read_grids
 from sagecge.data.io_layout import TOTAL, Layout, Line, find_labels, layout_of
-from sagecge.data.numerals import read_numbers
+from sagecge.data.numerals import Numbers, crossing
 from sagecge.errors import DataError, listing, notice
 from sagecge.files import PathLike
 
 TOLERANCE = 0.005  # the part of a sector's output by which its sales and costs may differ
+UNNOTICED = 1e-4  # and by which they may do so without a notice
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,13 +86,75 @@ def read_io(path: PathLike, sheet: str | int | None = None) -> IOTable:
     grids = read_grids(path)
     grid = max(grids, key=lambda g: find_labels(g)[0]) if sheet is None else find_grid(grids, sheet)
     layout = layout_of(grid)
+    rows, columns = layout.sector_rows + layout.rows_below, layout.sector_columns + layout.columns_beside
+    numbers = Numbers(grid)
+
+    def balances(values: np.ndarray) -> bool:
+        try:
+            _table(_Cells(layout, numbers, values))
+        except DataError:
+            return False
+        return True
+
+    # One decimal mark serves the whole table. Text is judged later, where a number is needed.
+    figures = [
+        [cell if numeric else "" for cell, numeric in zip(*row, strict=True)]
+        for row in zip(grid.rows, numbers.numeric, strict=True)
+    ]
+    values = Numbers(replace(grid, rows=figures)).exact(*_places(rows, columns), plausible=balances)
+    table, gaps = _table(_Cells(layout, numbers, values))
+    if gaps.max() > UNNOTICED:
+        notice(
+            f"{grid}: sales and costs differ by up to {gaps.max():.2%}, for {gaps.idxmax()!r}. "
+            "Each sector's output is taken from its row."
+        )
+    if not (table.imports.any() or table.imported_inputs.any()):
+        notice(f"{grid} has no row or column named as imports, so every good counts as made at home.")
+    return table
+
+
+Lines = dict[Line, np.ndarray]
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """The table's numbers, in the order of the layout's lines."""
+
+    layout: Layout
+    numbers: Numbers
+    values: np.ndarray
+
+    def at(self, rows: list[Line], columns: list[Line]) -> np.ndarray:
+        layout, places = self.layout, _places(rows, columns)
+        block = np.ix_(places[0], places[1])
+        if (self.numbers.filled[block] & ~self.numbers.numeric[block]).any():
+            self.numbers.exact(*places)  # which names the cell
+        down = {line: i for i, line in enumerate(layout.sector_rows + layout.rows_below)}
+        across = {line: j for j, line in enumerate(layout.sector_columns + layout.columns_beside)}
+        return self.values[np.ix_([down[line] for line in rows], [across[line] for line in columns])]
+
+    def hold_numbers(self, rows: list[Line], columns: list[Line]) -> bool:
+        """A line of remarks or units does not."""
+        return bool(self.numbers.valued[np.ix_(*_places(rows, columns)[:2])].any())
+
+
+def _places(rows: list[Line], columns: list[Line]) -> tuple[list[int], list[int], Callable[[int, int], str]]:
+    names = crossing([line.name for line in rows], [line.name for line in columns])
+    return [line.at for line in rows], [line.at for line in columns], names
+
+
+def _table(cells: _Cells) -> tuple[IOTable, pd.Series]:
+    """The table, and the part of each sector's output by which it fails to balance beyond rounding."""
+    layout = cells.layout
     sectors = pd.Index([line.name for line in layout.sector_rows], name="sector")
-    inner = _numbers(layout, layout.sector_rows, layout.sector_columns)
+    inner = cells.at(layout.sector_rows, layout.sector_columns)
     intermediate = pd.DataFrame(inner, sectors, sectors.rename("buyer"))
     rounding = len(sectors) / 2 if (inner % 1 == 0).all() else 0.0
-    _check_last_sector(layout)
 
-    columns = {line: _numbers(layout, layout.sector_rows, [line])[:, 0] for line in layout.columns_beside}
+    beside = [line for line in layout.columns_beside if cells.hold_numbers(layout.sector_rows, [line])]
+    below = [line for line in layout.rows_below if cells.hold_numbers([line], layout.sector_columns)]
+    _check_last_sector(cells, below, beside)
+    columns = dict(zip(beside, cells.at(layout.sector_rows, beside).T, strict=True))
     uses = _without_subtotals(columns, rounding)
     exports = _part(uses, "exports", sectors).sum(axis=1)
     signed = _part(uses, "imports", sectors)
@@ -97,7 +162,10 @@ def read_io(path: PathLike, sheet: str | int | None = None) -> IOTable:
     final_demand = _part(uses, "other", sectors)
     sales = intermediate.sum(axis=1) + final_demand.sum(axis=1) + exports - imports
 
-    rows = _rows_below(layout, sales.to_numpy(), rounding)
+    rows = _rows_below(cells, below, sales.to_numpy(), rounding)
+    if (supplied := _imports_under_output(rows, sales.to_numpy(), rounding)) is not None:
+        imports += supplied
+        rows = {line: values for line, values in rows.items() if line.role != "imports"}
     costs = _without_subtotals(rows, rounding)
     jobs = _part(costs, "employment", sectors)
     table = IOTable(
@@ -109,21 +177,8 @@ def read_io(path: PathLike, sheet: str | int | None = None) -> IOTable:
         imported_inputs=_part(costs, "imports", sectors).sum(axis=1).rename("imported_inputs"),
         employment=jobs.iloc[:, 0].rename("employment") if len(jobs.columns) else None,
     )
-    _check_balance(
-        layout, table, [values for line, values in columns.items() if line.role == "total"], rounding
-    )
-    if not (table.imports.any() or table.imported_inputs.any()):
-        notice(f"{grid} has no row or column named as imports, so every good counts as made at home.")
-    return table
-
-
-Lines = dict[Line, np.ndarray]
-
-
-def _numbers(layout: Layout, rows: list[Line], columns: list[Line]) -> np.ndarray:
-    places = [[line.at for line in lines] for lines in (rows, columns)]
-    names = [[line.name for line in lines] for lines in (rows, columns)]
-    return read_numbers(layout.grid, places[0], places[1], names[0], names[1])
+    totals = [values for line, values in columns.items() if line.role == "total"]
+    return table, _check_balance(layout, table, totals, rounding)
 
 
 def _agree(one: np.ndarray, other: np.ndarray, rounding: float) -> np.ndarray:
@@ -136,15 +191,25 @@ def _part(lines: Lines, role: str, sectors: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(values.T, sectors, [line.name for line in chosen])
 
 
-def _rows_below(layout: Layout, output: np.ndarray, rounding: float) -> Lines:
+def _rows_below(cells: _Cells, lines: list[Line], output: np.ndarray, rounding: float) -> Lines:
     """The rows under the sectors. Below the row of total output, all but employment are notes."""
     rows, ended = {}, False
-    for line in layout.rows_below:
-        filled = any(layout.grid.rows[line.at][column.at] != "" for column in layout.sector_columns)
-        if filled and (not ended or line.role == "employment"):
-            rows[line] = _numbers(layout, [line], layout.sector_columns)[0]
+    for line in lines:
+        if not ended or line.role == "employment":
+            rows[line] = cells.at([line], cells.layout.sector_columns)[0]
             ended |= line.role == "total" and bool(_agree(rows[line], output, rounding).all())
     return rows
+
+
+def _imports_under_output(rows: Lines, sales: np.ndarray, rounding: float) -> np.ndarray | None:
+    """Rows of imports that come after output, to make up supply, are imports of the column's good."""
+    lines = list(rows)
+    for at, line in enumerate(lines):
+        if line.role == "total" and re.search(r"output|production|^p\.?1$", line.name, re.I):
+            after = _without_subtotals({k: rows[k] for k in lines[at + 1 :] if k.role == "imports"}, rounding)
+            if after and _agree(rows[line] + sum(after.values()), sales, rounding).all():
+                return np.sum(list(after.values()), axis=0)
+    return None
 
 
 def _without_subtotals(lines: Lines, rounding: float) -> Lines:
@@ -166,23 +231,22 @@ def _without_subtotals(lines: Lines, rounding: float) -> Lines:
     return {line: lines[line] for line in kept}
 
 
-def _check_last_sector(layout: Layout) -> None:
+def _check_last_sector(cells: _Cells, below: list[Line], beside: list[Line]) -> None:
     """A last sector that is spelt in two ways would pass for a primary input and a final demand."""
-    if not (layout.rows_below and layout.columns_beside):
+    if not (below and beside) or below[0].role != "other" or beside[0].role != "other":
         return
-    row, column = layout.rows_below[0], layout.columns_beside[0]
-    if row.role != "other" or column.role != "other":
-        return
-    final = [line for line in layout.columns_beside[1:] if line.role in ("other", "exports")]
-    primary = [line for line in layout.rows_below[1:] if line.role == "other"]
-    if _numbers(layout, [row], final).any() and _numbers(layout, primary, [column]).any():
+    row, column = below[0], beside[0]
+    final = [line for line in beside[1:] if line.role in ("other", "exports")]
+    primary = [line for line in below[1:] if line.role == "other"]
+    blocks = (np.ix_(*_places(*lines)[:2]) for lines in (([row], final), (primary, [column])))
+    if all(np.nan_to_num(np.fmax(cells.numbers.point[at], cells.numbers.comma[at])).any() for at in blocks):
         raise DataError(
-            f"{layout.grid}: the row {row.name!r} and the column {column.name!r} look like one sector. "
+            f"{cells.layout.grid}: the row {row.name!r} and the column {column.name!r} look like one sector. "
             "Give them the same name."
         )
 
 
-def _check_balance(layout: Layout, table: IOTable, totals: list[np.ndarray], rounding: float) -> None:
+def _check_balance(layout: Layout, table: IOTable, totals: list[np.ndarray], rounding: float) -> pd.Series:
     """Sales must match costs, or else the printed totals: a gap means a wrong number or a misread line."""
     sales, grid = table.output, layout.grid
     if len(table.primary_inputs):
@@ -208,3 +272,4 @@ def _check_balance(layout: Layout, table: IOTable, totals: list[np.ndarray], rou
         raise DataError(
             f"{grid}: imports of {listing(table.sectors[negative])} exceed all sales. Check those rows."
         )
+    return (((sales - expected).abs() - rounding) / sales.where(sales > 0)).fillna(0.0)
