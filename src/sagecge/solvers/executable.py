@@ -1,7 +1,6 @@
 """An IPOPT executable, or any that speaks its protocol, through Pyomo's SolverFactory and an NL file."""
 
 import importlib
-
 import os
 import shutil
 from contextlib import suppress

@@ -14,6 +14,9 @@ from sagecge.solvers.progress import Progress
 from sagecge.solvers.system import Frame, largest
 
 NEAR = 1e-6  # Newton steps take it from here to rounding error, with no new factorisation
+PATIENCE = 5  # iterations in which to halve the residual, where a shorter step can be tried instead
+# A square system's step does not depend on the Hessian, but a diagonal gives MUMPS simple pivots.
+CURVATURE = 1e-4
 
 OPTIONS = {
     "print_level": 0,
@@ -33,7 +36,7 @@ OPTIONS = {
     "bound_frac": 1e-6,
     "bound_mult_init_method": "mu-based",
     "max_soc": 0,  # a second-order correction can leap to another root
-    "mumps_pivot_order": 6,
+    "mumps_pivot_order": 5,  # METIS
     "mumps_permuting_scaling": 0,
 }
 
@@ -46,13 +49,17 @@ def ipopt(frame: Frame, progress: Progress) -> Array:
     places = _places(pattern)
     sparsity = casadi.Sparsity(size, size, pattern.indptr.tolist(), pattern.indices.tolist())
     raised: list[BaseException] = []
+    history: list[float] = []
 
     def residual(step: Array) -> Array:
         return frame.residual(frame.move(step))
 
     def jacobian(step: Array) -> Array:
         point = frame.move(step)
-        progress.iterate("IPOPT", largest(frame.residual(point)))
+        history.append(largest(frame.residual(point)))
+        progress.iterate("IPOPT", history[-1])
+        if system.base_solved and _stalled(history):
+            raise _Stalled
         matrix = frame.jacobian(point).tocsc()
         entries = np.zeros(len(places))
         entries[np.searchsorted(places, _places(matrix))] = matrix.data
@@ -63,9 +70,10 @@ def ipopt(frame: Frame, progress: Progress) -> Array:
     derivatives = _Function("derivatives", column, sparsity, jacobian, raised)
     x, p = casadi.MX.sym("x", size), casadi.MX.sym("p", 0)
     multipliers = [casadi.MX.sym("objective"), casadi.MX.sym("rows", size)]
+    hessian = casadi.MX(CURVATURE * casadi.DM.eye(size))
     options = {
         "jac_g": casadi.Function("jac_g", [x, p], [residuals(x), derivatives(x)]),
-        "hess_lag": casadi.Function("hess_lag", [x, p, *multipliers], [casadi.MX(size, size)]),
+        "hess_lag": casadi.Function("hess_lag", [x, p, *multipliers], [hessian]),
         "no_nlp_grad": True,
         "calc_lam_p": False,
         "print_time": False,
@@ -76,9 +84,19 @@ def ipopt(frame: Frame, progress: Progress) -> Array:
     lower, upper = _bounds(frame)
     with _interrupts_kept(raised):
         found = solver(x0=0, lbx=lower, ubx=upper, lbg=0, ubg=0)
-    if raised:
-        raise raised[0]
-    return frame.move(found["x"].full().ravel())
+    for error in raised:
+        if not isinstance(error, _Stalled):
+            raise error
+    return frame.point if raised else frame.move(found["x"].full().ravel())
+
+
+class _Stalled(Exception):
+    """Stops IPOPT before its restoration phase, which here is slow and seldom succeeds."""
+
+
+def _stalled(history: list[float]) -> bool:
+    slow = len(history) > PATIENCE and min(history) > 0.5 * min(history[:-PATIENCE])
+    return slow or history[-1] > max(30 * min(history), 10 * NEAR)
 
 
 @contextmanager

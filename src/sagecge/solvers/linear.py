@@ -88,7 +88,9 @@ class Factors:
 
 def _swaps(order: Array) -> int:
     """How many exchanges make this permutation: its length less its number of cycles."""
-    links = sparse.csr_array((np.ones(len(order)), order.astype(np.int32), np.arange(len(order) + 1, dtype=np.int32)))
+    links = sparse.csr_array(
+        (np.ones(len(order)), order.astype(np.int32), np.arange(len(order) + 1, dtype=np.int32))
+    )
     return len(order) - csgraph.connected_components(links, directed=False)[0]
 
 

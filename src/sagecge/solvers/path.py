@@ -15,6 +15,7 @@ Engine = Callable[[Frame, Progress], Array]  # another solver, whose answer Newt
 
 SHORTEST = 2.0**-9  # of the shock
 ATTEMPTS = 60
+SIDESTEP = 2.0**-5  # of the shock: far enough that the two branches are well apart
 CORNERS = 4  # steps stopped by a bound, after which a solution on the bound is no longer looked for
 
 
@@ -65,6 +66,37 @@ class Path:
                 ):
                     break
         return None
+
+    @np.errstate(all="ignore")
+    def sidestep(self) -> bool:
+        """Where a path sticks as something shuts down, cross to the branch on which it stays shut.
+
+        A good that is not made has a price that only its own zero-profit condition decides, and that may
+        have two roots: the lower can run to zero, while the higher goes on. So start again from above.
+        """
+        system, free = self.system, self.system.free
+        if len(self.trail) < 2:
+            return False
+        (earlier, before), (done, point) = self.trail[-2:]
+        share = min(done + SIDESTEP, (1 + done) / 2)
+        x, start, positive = point[free], self.start[free], system.bounds.positive[free]
+        ahead = x + (x - before[free]) * (share - done) / (done - earlier)
+        shut = ~positive & (system.bounds.lower[free] == 0) & (start > 0) & (ahead < 1e-8 * start)
+        if not shut.any():
+            return False
+        guess = self.given(point, share)
+        guess[free[shut]] = 0.0
+        weak = np.abs(factorise(Frame(system, guess), self.progress).probe())
+        adrift = positive & ((weak > 0.1 * weak[positive].max(initial=0.0)) | (ahead < 0))
+        if adrift.any():
+            level = np.median((x / start)[positive])
+            guess[free[adrift]] = 3 * np.maximum(x, level * start)[adrift]
+        system.factors = None
+        found = self._correct(None, guess, share)
+        if found is not None:
+            # The two branches do not join, so the next step cannot take its direction from the last point.
+            self.trail, self.blocked = [self.trail[0], (share, found)], 0
+        return found is not None
 
     def detour(self) -> Array | None:
         """Go on through the bound that stopped the path, to come back within it or to see where it ends."""

@@ -7,10 +7,16 @@ from typing import Any
 DELAY = 1.5  # seconds
 
 
+def watched(show: bool | None) -> bool:
+    """Whether to show progress: as asked, or else on a terminal or in a notebook."""
+    if show is not None:
+        return show
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
 class Progress:
     def __init__(self, show: bool | None) -> None:
-        watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-        self._show = watched if show is None else show
+        self._show = watched(show)
         self._bar: Any = None
         self._started = time.perf_counter()
         self.iterations = 0

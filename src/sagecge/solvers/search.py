@@ -11,12 +11,13 @@ from sagecge.solvers.failures import refuse_bad_values, solve_error
 from sagecge.solvers.linear import Factors, equilibrate
 from sagecge.solvers.newton import factorise
 from sagecge.solvers.operators import Array
-from sagecge.solvers.path import Engine, Path
+from sagecge.solvers.path import SHORTEST, Engine, Path
 from sagecge.solvers.progress import Progress
 from sagecge.solvers.structure import structurally_singular
 from sagecge.solvers.system import Frame, System, largest
 
 CLOSURES_KEPT = 3
+SIDESTEPS = 4
 TOLERANCE = 1e-9
 
 
@@ -119,8 +120,13 @@ class Search:
 
     def _follow(self, path: Path, engines: dict[str, Engine | None]) -> tuple[Array, str] | None:
         for rank, (name, engine) in enumerate(engines.items()):
-            # A fallback gets a few long steps from where the first choice stuck, not a search of its own.
-            point = path.follow(engine) if rank == 0 else path.follow(engine, (1 - path.trail[-1][0]) / 16)
+            # Short steps are cheap for Newton's method, so another solver leaves them to it if it can.
+            thorough = engine is None or len(engines) == 1 or not (rank or path.from_equilibrium)
+            point = path.follow(engine, SHORTEST if thorough else (1 - path.trail[-1][0]) / 8)
+            for _ in range(SIDESTEPS * thorough):
+                if point is not None or not path.sidestep():
+                    break
+                point = path.follow(engine)
             if point is not None:
                 return point, name
         point = path.detour()

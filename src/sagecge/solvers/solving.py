@@ -49,11 +49,7 @@ def solve(
     error where it can, and `tolerance` is the largest residual accepted, as a share of its equation's terms.
     Long work shows its progress on a terminal or in a notebook, or as `progress` says.
     """
-    if not (isinstance(tolerance, Real) and 0 < tolerance <= 1e-4):
-        raise DataError(
-            f"The tolerance must be above 0 and at most 1e-4, not {tolerance!r}. The default is 1e-9."
-        )
-    engines = _engines(str(solver))
+    engines = check_options(solver, tolerance)
     with closing(Progress(progress)) as watch:
         search = Search(m, watch, tolerance)
         point, used = search.solve(search.present, engines)
@@ -73,8 +69,13 @@ def solve(
     return solution
 
 
-def _engines(solver: str) -> dict[str, Engine | None]:
-    """The solver asked for, and then its fallback."""
+def check_options(solver: str | os.PathLike[str], tolerance: float = TOLERANCE) -> dict[str, Engine | None]:
+    """Refuse what `solve` would refuse. Returns the solver asked for, and then its fallback."""
+    if not (isinstance(tolerance, Real) and 0 < tolerance <= 1e-4):
+        raise DataError(
+            f"The tolerance must be above 0 and at most 1e-4, not {tolerance!r}. The default is 1e-9."
+        )
+    solver = str(solver)
     if solver == "newton":
         return {"newton": None, "ipopt": _ipopt}
     if solver == "ipopt":
