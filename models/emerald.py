@@ -19,12 +19,10 @@ from sagecge.blocks import declare, government, households, nests, regions, trad
 from sagecge.blocks.equations import Model, Term, at, define, equate, relative, sums
 from sagecge.blocks.government import taxed
 from sagecge.blocks.nests import Flow, Flows
-from sagecge.data.regional import RegionalDatabase, read_regional
-from sagecge.description import description
-from sagecge.models import emerald_reports
-from sagecge.models.emerald_benchmark import ELASTICITIES, Benchmark, choose_elasticities
+from sagecge.models.emerald_benchmark import ELASTICITIES, Benchmark, choose_elasticities, ready_database
 from sagecge.models.emerald_closures import closure_equations, closure_rules
 from sagecge.models.emerald_macro import Aggregates, report_macro, report_sectors
+from sagecge.models.emerald_reports import describe_reports
 from sagecge.models.emerald_variables import declare_variables
 
 __all__ = ["build"]
@@ -37,8 +35,7 @@ def build(data: Any = None, *, elasticities: Any = None, closure: Any = None) ->
     The default closure is `long_run`, with the exchange rate as numeraire. `closure` changes it: a rule's
     name, a mapping such as `{"consumer_tax_pays": "JaTeng"}`, or a list of these.
     """
-    data = sams.path("indonesia-regions.xlsx") if data is None else data
-    db = (data if isinstance(data, RegionalDatabase) else read_regional(data)).balance()
+    db = ready_database(sams.path("indonesia-regions.xlsx") if data is None else data)
     m = declare.model("EMERALD", db)
     docs = {name: doc for name, (_, _, doc) in ELASTICITIES.items()}
     declare.elasticities(m, choose_elasticities(db, elasticities), docs)
@@ -58,8 +55,7 @@ def build(data: Any = None, *, elasticities: Any = None, closure: Any = None) ->
     with PauseGC():
         for step in declare.with_progress(m, steps):
             step(m)
-        description(m).headline = ["XTOT", "PDOM", "MainMacro", "NatMacro", "NATXTOT"]
-        description(m).reports = emerald_reports.reports(db)
+        describe_reports(m, db)
         return declare.finish(m, closure)
 
 

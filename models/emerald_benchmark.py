@@ -1,14 +1,15 @@
 """EMERALD's benchmark: a regional database's arrays as labelled Series of the cells that are not zero."""
 
 import math
+import os
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sagecge.data import resolve_elasticities
-from sagecge.data.regional import RegionalDatabase
-from sagecge.data.regional.layout import AXES
+from sagecge.data.regional import RegionalDatabase, read_regional
+from sagecge.data.regional.layout import AXES, EXP
 from sagecge.errors import DataError
 
 # Each elasticity's default, for data that give none; its axes; and its meaning.
@@ -27,6 +28,18 @@ ELASTICITIES = {
 }
 # Many buyers choose at the same prices in these nests, so perfect substitutes would leave their flows open.
 FINITE = ("armington", "regions", "margins", "skills")
+
+
+def ready_database(data: Any) -> RegionalDatabase:
+    """The database, or the one in this file, with its rounding absorbed."""
+    if isinstance(data, str | os.PathLike):
+        data = read_regional(data)
+    if not isinstance(data, RegionalDatabase):
+        raise DataError(
+            f"EMERALD takes a regional database or its file, not a {type(data).__name__}. "
+            "To make one from a national table and regional shares, use `regionalise`."
+        )
+    return data.balance()
 
 
 def choose_elasticities(db: RegionalDatabase, given: Any) -> dict[str, Any]:
@@ -74,6 +87,11 @@ class Benchmark:
 
     def _check(self) -> None:
         db = self.db
+        if not (db.TRADE[:, 1].any() or db.USE[:, :, EXP].any()):
+            raise DataError(
+                "The database has no exports and no imports, but EMERALD measures prices against the "
+                "world's and lets foreign saving balance spending. Add the foreign trade."
+            )
         active = (self.costs != 0) | (db.MAKE.sum(0) != 0) | (db.STOCKS != 0)
         for wrong, axes, fault in (
             (active & (self.costs <= 0), "id", "has output but uses no inputs"),

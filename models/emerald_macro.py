@@ -1,36 +1,52 @@
 """EMERALD's regional and national aggregates. Volumes and price indexes are Fisher's."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from sagecge.benchmark import base
 from sagecge.blocks import macro
-from sagecge.blocks.equations import Model, Term, named, sums, total
-from sagecge.blocks.macro import EMPTY, Basket, baskets
+from sagecge.blocks.equations import Model, Term, grouped, named, sums, total
+from sagecge.blocks.macro import EMPTY, Basket, basket, baskets
 
 ByRegion = Mapping[str, Basket]
 
-# The rows of MainMacro and NatMacro that measure a basket: which one, and by its volume, price or value.
+# The rows of MainMacro and NatMacro, with their names in reports.
 ROWS = {
-    "RealHou": ("consumption", "volume"),
-    "RealInv": ("investment", "volume"),
-    "RealGov": ("government", "volume"),
-    "ExpVol": ("exports", "volume"),
-    "Xdomexp_c": ("sent", "volume"),
-    "Xdomimp_c": ("received", "volume"),
-    "ImpVolUsed": ("imports_used", "volume"),
-    "ImpsLanded": ("imports_landed", "volume"),
-    "RealGDP": ("gdp", "volume"),
-    "AggCapStock": ("capital", "volume"),
-    "GDPPI": ("gdp", "price"),
-    "CPI": ("consumption", "price"),
-    "InvPI": ("investment", "price"),
-    "GovPI": ("government", "price"),
-    "ExportPI": ("exports", "price"),
-    "ImpsLandedPI": ("imports_landed", "price"),
-    "NomHou": ("consumption", "value"),
-    "NomGDP": ("gdp", "value"),
+    "RealHou": "Real household consumption",
+    "RealInv": "Real investment",
+    "RealGov": "Real government consumption",
+    "ExpVol": "Volume of exports",
+    "Xdomexp_c": "Volume of sales to other regions",
+    "Xdomimp_c": "Volume of purchases from other regions",
+    "ImpVolUsed": "Volume of imports used",
+    "ImpsLanded": "Volume of imports landed",
+    "RealGDP": "Real GDP",
+    "AggEmploy": "Employment",
+    "AveRealWage": "Average real wage",
+    "AggCapStock": "Capital stock",
+    "GDPPI": "Price of GDP",
+    "CPI": "Consumer prices",
+    "ExportPI": "Price of exports",
+    "ImpsLandedPI": "Price of imports landed",
+    "InvPI": "Price of investment",
+    "GovPI": "Price of government consumption",
+    "NomHou": "Nominal household consumption",
+    "NomGDP": "Nominal GDP",
+    "Population": "Population",
 }
+# Those that measure a basket: its volume, its price and its value.
+_MEASURES = {
+    "consumption": {"RealHou": "volume", "CPI": "price", "NomHou": "value"},
+    "investment": {"RealInv": "volume", "InvPI": "price"},
+    "government": {"RealGov": "volume", "GovPI": "price"},
+    "exports": {"ExpVol": "volume", "ExportPI": "price"},
+    "sent": {"Xdomexp_c": "volume"},
+    "received": {"Xdomimp_c": "volume"},
+    "imports_used": {"ImpVolUsed": "volume"},
+    "imports_landed": {"ImpsLanded": "volume", "ImpsLandedPI": "price"},
+    "gdp": {"RealGDP": "volume", "GDPPI": "price", "NomGDP": "value"},
+    "capital": {"AggCapStock": "volume"},
+}
+_ABSORPTION = ("consumption", "investment", "government", "stocks")
 
 
 class Aggregates:
@@ -80,7 +96,8 @@ class Aggregates:
         regional["gdp"] = {d: _together(sales, d) - _together(purchases, d) for d in self.regions}
 
 
-_ABSORPTION = ("consumption", "investment", "government", "stocks")
+def _merged(some: Mapping[tuple[str, str], Basket], axis: int) -> dict[str, Basket]:
+    return {key: Basket.of(group) for key, group in grouped(list(some), some.values(), axis).items()}
 
 
 def _together(kinds: list[ByRegion], region: str) -> Basket:
@@ -89,18 +106,19 @@ def _together(kinds: list[ByRegion], region: str) -> Basket:
 
 def report_macro(m: Model, totals: Aggregates) -> None:
     """Add `MainMacro`, `NatMacro`, GDP from incomes and the rows of the macro table."""
-    regional: dict[Any, Term] = {}
+    by_row: dict[str, Mapping[str, Term]] = {}
     national: dict[str, Term] = {}
-    for row, (name, measure) in ROWS.items():
-        regional |= {(row, d): getattr(b, measure) for d, b in totals.regional[name].items() if b.benchmark}
-        if totals.national.get(name, EMPTY).benchmark:
-            national[row] = getattr(totals.national[name], measure)
-    for row, variable in (("AggEmploy", m.XLAB_IO), ("AveRealWage", m.AVEREALWAGE), ("Population", m.NHOU)):
-        regional |= {(row, d): variable[d] for d in totals.regions}
-        national[row] = total(variable)
-    jobs = baskets(lambda d, _: m.AVEREALWAGE[d], {(d, "all"): m.XLAB_IO[d] for d in totals.regions}, 1)
-    national["AveRealWage"] = jobs["all"].price
+    for name, measures in _MEASURES.items():
+        for row, measure in measures.items():
+            by_row[row] = {d: getattr(b, measure) for d, b in totals.regional[name].items() if b.benchmark}
+            if totals.national.get(name, EMPTY).benchmark:
+                national[row] = getattr(totals.national[name], measure)
+    by_row |= {"AggEmploy": m.XLAB_IO, "AveRealWage": m.AVEREALWAGE, "Population": m.NHOU}
+    real_wage = basket([(m.AVEREALWAGE[d], jobs) for d, jobs in m.XLAB_IO.items()]).price
+    national |= {"AggEmploy": total(m.XLAB_IO), "AveRealWage": real_wage, "Population": total(m.NHOU)}
+    regional = {(row, d): by_row[row][d] for row in ROWS for d in totals.regions if d in by_row[row]}
     named(m, "MainMacro", regional, "Aggregates of a region", ("name", "region"))
+    national = {row: national[row] for row in ROWS if row in national}
     named(m, "NatMacro", national, "Aggregates of the nation", ("name",))
 
     rents = [totals.regional["capital"], baskets(m.PLND, m.XLND, 1)]
@@ -130,13 +148,12 @@ def report_sectors(m: Model) -> None:
     named(m, "PINT", costs, "Cost of an industry's benchmark intermediate inputs", ("industry", "region"))
 
     exports = baskets(lambda c, s, d: m.PPUR[c, s, "EXP", d], m.XEXP, 0, 2)
-    volumes = {key: basket.volume for key, basket in exports.items()}
+    volumes = {key: b.volume for key, b in exports.items()}
     named(m, "XEXP_S", volumes, "Exports, domestic and imported together", ("commodity", "region"))
-    nationwide = {c: Basket.of(b for key, b in exports.items() if key[0] == c) for c in dict(list(exports))}
     for name, groups, measure, doc, dim in (
         ("NATXTOT", baskets(m.PTOT, m.XTOT, 0), "volume", "National output", "industry"),
         ("NATXLAB", baskets(1, m.XLAB_O, 0), "at_old_prices", "National employment", "industry"),
         ("NATPDOM", baskets(m.PDOM, m.XCOM, 0), "price", "National price of a domestic good", "commodity"),
-        ("NATXEXP", nationwide, "volume", "National exports", "commodity"),
+        ("NATXEXP", _merged(exports, 0), "volume", "National exports", "commodity"),
     ):
-        named(m, name, {key: getattr(basket, measure) for key, basket in groups.items()}, doc, (dim,))
+        named(m, name, {key: getattr(b, measure) for key, b in groups.items()}, doc, (dim,))

@@ -1,6 +1,6 @@
 """EMERALD's report tables, and the database of a new equilibrium."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -9,6 +9,8 @@ import pandas as pd
 
 from sagecge.data.regional import RegionalDatabase
 from sagecge.data.regional.layout import ELASTICITIES
+from sagecge.description import description
+from sagecge.models.emerald_macro import ROWS
 
 NATION = "National"
 
@@ -26,8 +28,12 @@ INDUSTRIES = {
 COMMODITIES = {"PDOM": "NATPDOM", "XEXP_S": "NATXEXP", "XDOMEXP": None, "XDOMIMP": None, "XDOMLOC": None}
 
 
-def reports(db: RegionalDatabase) -> dict[str, Callable[[Any], Any]]:
-    return {
+def describe_reports(m: Any, db: RegionalDatabase) -> None:
+    about = description(m)
+    about.headline = ["MainMacro[RealGDP,*]", "NATXTOT", "XTOT", "PDOM", "MainMacro"]
+    accounts = {*db.COM, *db.IND, *db.OCC, *db.HOU, *db.REG}
+    about.labels |= {row: name for row, name in ROWS.items() if row not in accounts}
+    about.reports = {
         "database": partial(new_database, db),
         "Regional macro": partial(_by_region, db, "MainMacro", "NatMacro"),
         "Output by region": partial(_by_region, db, "XTOT", "NATXTOT"),

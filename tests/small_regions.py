@@ -13,7 +13,7 @@ MARGINS = [4, 5]
 def small_regions(without=(), regions=3, seed=0):
     """No region makes Oil, and the Isle has no Mine and no port. Farms and mills make several goods.
 
-    Clinics invest but pay no rentals, shops pay rentals but do not invest, and the Coast's Mine pays no wages.
+    Clinics invest but pay no rentals, shops pay rentals but do not invest, and one Mine pays no wages.
     `without` may name margins, imports, exports, government, investment, capital, land, stocks and taxes.
     """
     random = np.random.default_rng(seed)

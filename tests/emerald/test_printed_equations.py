@@ -1,7 +1,7 @@
 """The papers' equations in percentage changes, written with NumPy alone, hold at our solutions.
 
-Every instrument moves at once by its own tiny amount. That is done from the benchmark, and again from a distant
-equilibrium with the updated database as coefficients, which also tests that database. Upper case is a
+Every instrument moves at once by its own tiny amount. That is done from the benchmark, and again from a
+distant equilibrium with the updated database as coefficients, which also tests that database. Upper case is a
 coefficient and lower case a change, as in TABLO.
 """
 

@@ -7,6 +7,8 @@ from sagecge.benchmark import base
 from sagecge.blocks import declare
 from sagecge.blocks.equations import Model, Source, Term, at, equate, named, parts, relative, total
 from sagecge.blocks.nests import Flow, geometric_mean
+from sagecge.errors import DataError
+from sagecge.names import label
 
 
 def linear_expenditure(
@@ -46,6 +48,11 @@ def linear_expenditure(
     shares, needs, new_needs = {}, {}, {}
     for h, basket in goods.items():
         weights = {k: max(base(f.price) * base(f.quantity), 0) * at(income, k) for k, f in basket.items()}
+        if not any(map(base, weights.values())):
+            raise DataError(
+                f"{label('income', h)} is 0 for every good that the household buys, so it could not spend a "
+                "rise in income. Give some good a positive elasticity."
+            )
         marginal = _rescaled(weights)
         shares |= marginal if taste is None else _rescaled({k: w * at(taste, k) for k, w in weights.items()})
         new_needs[h] = []

@@ -84,6 +84,10 @@ class Basket:
 EMPTY = Basket()
 
 
+def basket(purchases: Iterable[Purchase]) -> Basket:
+    return _valued([(price, quantity, base(price), base(quantity)) for price, quantity in purchases])
+
+
 def baskets(
     price: Source, quantity: Component, *axes: int, over: Iterable[Any] | None = None
 ) -> dict[Any, Basket]:
@@ -93,15 +97,16 @@ def baskets(
     rows = zip(
         prices, quantities, bases_at(price, keys, prices), bases_at(quantity, keys, quantities), strict=True
     )
-    return {
-        group: Basket(
-            sum(p0 * q0 for _, _, p0, q0 in some),
-            total([p0 * q for _, q, p0, _ in some]),
-            total([q0 * p for p, _, _, q0 in some]),
-            total([p * q for p, q, _, _ in some]),
-        )
-        for group, some in grouped(keys, rows, *axes).items()
-    }
+    return {group: _valued(some) for group, some in grouped(keys, rows, *axes).items()}
+
+
+def _valued(rows: list[tuple[Term, Term, float, float]]) -> Basket:
+    return Basket(
+        sum(p0 * q0 for _, _, p0, q0 in rows),
+        total([p0 * q for _, q, p0, _ in rows]),
+        total([q0 * p for p, _, _, q0 in rows]),
+        total([p * q for p, q, _, _ in rows]),
+    )
 
 
 def report(m: Model, **rows: Term) -> None:
