@@ -10,10 +10,6 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
-from sagecge.models.stage_accounts import Accounts
-from sagecge.models.stage_closures import offer_rules
-from sagecge.models.stage_sam import new_sam
-from sagecge.models.stage_variables import declare_variables
 
 from sagecge import sams
 from sagecge.blocks import (
@@ -32,6 +28,10 @@ from sagecge.blocks.government import taxed
 from sagecge.blocks.nests import Flow
 from sagecge.data import ready_sam, resolve_elasticities
 from sagecge.description import description
+from sagecge.models.stage_accounts import Accounts
+from sagecge.models.stage_closures import offer_rules
+from sagecge.models.stage_sam import new_sam
+from sagecge.models.stage_variables import declare_variables
 
 __all__ = ["build"]
 
@@ -248,7 +248,7 @@ def _saving_and_investment(m: Model) -> None:
     depreciation = total(m.deprec[f] * m.YF[f] for f in m.YF)
     define(m.TOTSAV, "total_saving", private + depreciation + m.KAPGOV + m.CAPWOR * m.ER)
     investment.scaled_demand(m.QINVD, "investment_demand", volumes=m.qinvdconst, scale=m.IADJ)
-    define(m.INVEST, "investment_outlay", macro.at_current_prices(_purchases(m, m.QINVD, m.dstocconst)))
+    define(m.INVEST, "investment_outlay", macro.at_current_prices(_investment(m)))
     equate(m, "saving_equals_investment", None, m.TOTSAV, m.INVEST + m.WALRAS)
 
 
@@ -262,12 +262,11 @@ def _market_clearing(m: Model, b: Accounts) -> None:
     )
 
     # (C4) The current account, in domestic money.
-    re_exports = macro.at_current_prices(_purchases(m, m.reexconst))
+    other_exports = macro.at_current_prices(_other_exports(m))
     paid = total(m.import_bill) + total(m.YFWOR) + sums(m.TRANSFER, 0)(b.world[0]) + m.worgov * m.ER
     grants = total(m.howor) + total(m.entwor) + m.govwor + total(m.factwor)
-    equate(
-        m, "current_account", None, m.CAPWOR * m.ER, paid - total(m.export_bill) - re_exports - grants * m.ER
-    )
+    received = total(m.export_bill) + other_exports + grants * m.ER
+    equate(m, "current_account", None, m.CAPWOR * m.ER, paid - received)
 
     # (C5-C8) Shares of absorption.
     define(m.VFDOMD, "absorption", total(m.HEXP) + total(m.VED) + m.VGD + m.INVEST)
@@ -281,9 +280,9 @@ def _reports(m: Model, b: Accounts) -> None:
     macro.gdp_by_spending(
         m,
         consumption=[*_purchases(m, m.QCD, m.QED), *at_home],
-        investment=_purchases(m, m.QINVD, m.dstocconst),
+        investment=_investment(m),
         government=_purchases(m, m.QGD),
-        exports=[(m.PWE[c] * m.ER, m.QE[c]) for c in m.QE] + _purchases(m, m.reexconst),
+        exports=[(m.PWE[c] * m.ER, m.QE[c]) for c in m.QE] + _other_exports(m),
         imports=[(m.PWM[c] * m.ER, m.QM[c]) for c in m.QM],
     )
     macro.report(m, cpi=m.CPI, exchange_rate=m.ER, government_revenue=m.YG, government_saving=m.KAPGOV)
@@ -299,3 +298,13 @@ def _reports(m: Model, b: Accounts) -> None:
 def _purchases(m: Model, *demands: Any) -> list[macro.Purchase]:
     """Each element of these demands, with its purchaser price."""
     return [(m.PQD[key[0] if isinstance(key, tuple) else key], q[key]) for q in demands for key in q]
+
+
+def _investment(m: Model) -> list[macro.Purchase]:
+    run_down = [(m.PWE[c] * m.ER, -volume) for c, volume in m.stockexconst.items()]
+    return _purchases(m, m.QINVD, m.dstocconst) + run_down
+
+
+def _other_exports(m: Model) -> list[macro.Purchase]:
+    """Exports that are not this year's output: re-exports, and what comes out of stocks."""
+    return _purchases(m, m.reexconst) + [(m.PWE[c] * m.ER, volume) for c, volume in m.stockexconst.items()]

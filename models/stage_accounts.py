@@ -4,12 +4,11 @@ import re
 from collections.abc import Sequence
 
 import pandas as pd
-from sagecge.models import stage_taxes
-from sagecge.models.stage_taxes import Tax, levied
 
 from sagecge.data import Sam, factor_types
 from sagecge.data.ledger import Ledger, series
 from sagecge.errors import DataError, listing, notice
+from sagecge.models.stage_taxes import TAX_KINDS, Tax, levied, levied_on_factor_use
 
 # Home sales are output less exports. A difference this small beside output is rounding.
 ROUNDING = 1e-9
@@ -35,8 +34,14 @@ class Accounts:
         self.is_open = bool(ledger.accounts("world"))
         self.factor_types = factor_types(sam)
         self.labour = [f for f in self.factors if self.factor_types[f] == "labour"]
+        if untyped := [f for f in self.factors if self.factor_types[f] == "unknown"]:
+            self._notice(
+                f"No name says whether {listing(untyped)} is labour, capital or land, so employment, "
+                "full_employment and short_run leave it out. A description such as 'labour' would say."
+            )
         self.taxes: dict[str, Tax] = {}
 
+        self._take_diagonal()
         self._take_goods()
         self._take_taxes()
         self._take_incomes()
@@ -51,6 +56,17 @@ class Accounts:
         paid = self.margins.groupby("margin").sum()
         direct = {(c, c): amount for c, amount in paid.items() if c in self.commodities}
         return series(dict(self.margin_services.items()) | direct, "commodity", "margin")
+
+    def _take_diagonal(self) -> None:
+        """What these accounts pay themselves changes no balance, and the paper removes it."""
+        ledger, flows = self.ledger, self.ledger.sam.flows
+        idle = [a for a in ledger.accounts("activity", "factor", "margin", *TAX_KINDS) if flows.at[a, a]]
+        idle += [c for c in ledger.accounts("commodity") if flows.at[c, c] < 0]
+        self.diagonal = series({a: flows.at[a, a] for a in idle}, "account")
+        for account in idle:
+            ledger.take("diagonal", [account], [account], account="payer")
+        if idle:
+            self._notice(f"The payment of {listing(idle)} to itself plays no part in the model.")
 
     def _take_goods(self) -> None:
         ledger, take = self.ledger, self.ledger.take
@@ -70,6 +86,11 @@ class Accounts:
         self.stocks = take("stocks", C, ledger.accounts("stocks"), commodity="payee")
         self.exports = take("exports", C, self.world, commodity="payee")
         self.imports = take("imports", self.world, C, commodity="payer")
+        # Supply tables leave a margin's column empty, and show its suppliers as negative payers.
+        flows = ledger.sam.flows
+        for t in (t for t in margins if not flows.loc[C, t].any()):
+            suppliers = [c for c in C if flows.at[t, c] < 0]
+            take("margin services", suppliers, [t], net=True, commodity="payee", margin="payer")
         # A commodity that pays another directly buys a margin with no account of its own.
         take("margins", margins, C, margin="payee", commodity="payer")
         self.margins = take("margins", C, plain_goods, margin="payee", commodity="payer")
@@ -80,6 +101,25 @@ class Accounts:
         uses = (self.use, self.consumption, self.enterprise_demand, self.margin_table())
         final = (self.government_demand, self.investment, self.stocks)
         self.home_use = total_by("commodity", self.commodities, *uses, *final)
+        self._export_stocks()
+
+    def _export_stocks(self) -> None:
+        """With no imports, exports above output can only come out of stocks."""
+        drawn = -self.stocks[self.stocks < 0]
+        short = [
+            c
+            for c in drawn.index
+            if c not in self.imports
+            and self.home_use[c] <= ROUNDING * drawn[c]
+            and self.exports.get(c, 0) > drawn[c] * (1 + ROUNDING)
+        ]
+        self.stock_exports = drawn[short]
+        if short:
+            self._notice(f"The stocks of {listing(short)} that are run down are exported, in a fixed volume.")
+            self.stocks = self.stocks.drop(short)
+            self.exports[short] -= self.stock_exports
+            left = self.home_use[short] + self.stock_exports
+            self.home_use[short] = left.where(abs(left) > ROUNDING * self.stock_exports, 0.0)
 
     def _take_taxes(self) -> None:
         ledger = self.ledger
@@ -97,7 +137,8 @@ class Accounts:
                 self._notice(f"Took payments by {who} to {listing(accounts)} as {kind.replace('_', ' ')}.")
 
         take("TM", "import_tax", C)
-        take("TE", "export_tax", C)
+        unmade = set(goods) - set(self.make.index.unique("commodity"))
+        take("TE", "export_tax", [c for c in C if c not in unmade])
         only_exported = [c for c in goods if self.home_use[c] == 0 and c not in self.imports]
         others = ("sales_tax", "excise_tax", "subsidy", "production_tax", "government")
         reclassify("TE", "export_tax", only_exported, "goods sold only abroad", *others)
@@ -105,9 +146,12 @@ class Accounts:
         take("TS", "sales_tax", C)
         take("TS", "sales_tax", goods, "subsidy")
         reclassify("TS", "sales_tax", goods, "commodities", *others)
+        reclassify("TS", "sales_tax", goods, "goods that are only re-exported", "export_tax")
         take("TX", "production_tax", A, "subsidy")
-        take("TX", "production_tax", ledger.accounts("activity"), "government")
         reclassify("TX", "production_tax", A, "activities", *others)
+        take("TX", "production_tax", ledger.accounts("activity"), "government")
+        if aided := [e.payer for e in ledger.entries("TX") if e.payee in self.government and e.reversed]:
+            self._notice(f"Took payments by the government to {listing(aided)} as production subsidies.")
         take("TF", "factor_use_tax", A, "factor_tax")
         take("TYF", "factor_tax", F, "income_tax", "factor_use_tax")
         take("TYE", "income_tax", list(self.enterprises))
@@ -156,7 +200,7 @@ class Accounts:
 
     def _take_settlements(self) -> None:
         ledger = self.ledger
-        ledger.settle([a for a, kind in ledger.kinds.items() if kind in stage_taxes.KINDS], self.government)
+        ledger.settle([a for a, kind in ledger.kinds.items() if kind in TAX_KINDS], self.government)
         ledger.settle(ledger.accounts("stocks"), self.capital)
         for main, *others in (self.government, self.capital, self.world):
             ledger.settle(others, [main])
@@ -168,7 +212,9 @@ class Accounts:
         A = self.activities
         self.wages = self.factor_payments[self.factor_payments > 0]
         self.losses = self.factor_payments[self.factor_payments < 0]
-        self.taxes["TF"] = stage_taxes.levied_on_factor_use(self.ledger, self.wages, self.labour)
+        self.taxes["TF"] = levied_on_factor_use(self.ledger, self.wages, self.factor_types)
+        for account, paid in self.taxes["TF"].paid.items():
+            self._notice(f"Took {account} as a tax on the use of {listing(paid.index.unique('factor'))}.")
         self.value_added = nonzero(total_by("activity", A, self.wages * (1 + self.taxes["TF"].rate())))
         self.intermediates = nonzero(total_by("activity", A, self.use))
         self.output = total_by("activity", A, self.factor_payments, self.use)
@@ -180,6 +226,9 @@ class Accounts:
         self.taxes["TX"] = levied(self.ledger, "TX", self.output)
         own_products = {(s, s): self.output[s] for s in self.ledger.accounts("sector") if s in self.output}
         self.make = series(dict(self.make.items()) | own_products, "activity", "commodity")
+        sales = total_by("activity", A, self.make, self.home_consumption)
+        if bad := A[sales <= 0].tolist():
+            raise DataError(f"The activity {listing(bad)} sells nothing. Check its row, or its kind.")
         self.production = nonzero(total_by("commodity", self.commodities, self.make))
 
     def _trade(self) -> None:
@@ -193,7 +242,8 @@ class Accounts:
         short = (exports - duty >= made * (1 - ROUNDING)) & ~C.isin(self.imports.index)
         abroad = (exports / (exports + self.home_use)).where(short, 0.0)
         portions = [
-            1.0 if c in self.exports and EXPORT_MARGIN.search(t) else abroad[c] for t, c in self.margins.index
+            (made[c] > 0) * (1.0 if c in self.exports and EXPORT_MARGIN.search(t) else abroad[c])
+            for t, c in self.margins.index
         ]
         self.export_margins = nonzero(self.margins * portions)
         self.home_margins = nonzero(self.margins - self.margins * portions)
@@ -212,7 +262,8 @@ class Accounts:
 
         sources = nonzero(total_by("commodity", C, self.home_sales, self.landed_imports))
         self.supply = sources + total_by("commodity", sources.index, self.home_margins)
-        needed = (self.home_use != 0) | C.isin(self.re_exports.index) | (wedge != 0) & (made == 0)
+        needed = (self.home_use != 0) | C.isin(self.home_margins.index.unique("commodity"))
+        needed |= C.isin(self.re_exports.index) | (wedge != 0) & (made == 0)
         wrong = C[needed & ~C.isin(sources.index)].union(self.own_exports.index[self.own_exports <= 0])
         if bad := wrong.union(self.supply.index[(self.supply <= 0) | (sources < 0)]).tolist():
             raise DataError(
@@ -226,7 +277,7 @@ class Accounts:
 
     def _incomes(self) -> None:
         H, E = self.households, self.enterprises
-        received = self.ledger.sam.flows.sum(axis=1)
+        received = self.ledger.sam.flows.sum(axis=1).sub(self.diagonal, fill_value=0.0)
         # A tax refund or a dissaving shown as a receipt is netted against the payment, so is not income.
         for flow in ("TYF", "TYH", "TYE", "deprec", "household saving", "enterprise saving"):
             for entry in self.ledger.entries(flow):

@@ -1,10 +1,10 @@
 """STAGE's named closure rules, from the paper's section on closure conditions."""
 
-from sagecge.models.stage_accounts import Accounts
-from sagecge.models.stage_variables import TAXES
-
 from sagecge.blocks import factors, government, investment, rules, trade
 from sagecge.blocks.equations import Model
+from sagecge.description import description
+from sagecge.models.stage_accounts import Accounts
+from sagecge.models.stage_variables import TAXES
 
 
 def offer_rules(m: Model, b: Accounts) -> None:
@@ -39,6 +39,10 @@ def offer_rules(m: Model, b: Accounts) -> None:
         "spending_adjusts": (m.QGDADJ, b.government_demand),
         "transfers_adjust": (m.HGADJ, b.hogovconst),
     }
+    withheld = description(m).withheld
+    for name, (lever, scaled) in levers.items():
+        if not scaled.any():
+            withheld[name] = f"the SAM has nothing for {lever.name} to scale"
     government.budget_rules(
         m,
         saving=m.KAPGOV,
@@ -52,7 +56,9 @@ def offer_rules(m: Model, b: Accounts) -> None:
 
     settings = factors.market_rules(m, supply=m.FS, demand=m.FD, differential=m.WFDIST, labour=b.labour)
     mobile = [settings[f]["mobile"] for f in m.FS]
+    mobile += factors.activity_rules(m, demand=m.FD, differential=m.WFDIST)
     rules.offer(m, "long_run", "Every factor is mobile and fully employed.", *mobile)
     if stuck := [settings[f]["sector_specific"] for f in m.FS if b.factor_types[f] in ("capital", "land")]:
         rules.offer(m, "short_run", "Capital and land stay in the activities that use them.", *stuck)
-    factors.activity_rules(m, demand=m.FD, differential=m.WFDIST)
+    else:
+        withheld["short_run"] = "no factor's name shows it to be capital or land: use sector_specific=[...]"

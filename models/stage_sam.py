@@ -3,10 +3,10 @@
 from typing import Any
 
 import pandas as pd
-from sagecge.models.stage_accounts import Accounts
 
 from sagecge.data import Sam
 from sagecge.data.ledger import series
+from sagecge.models.stage_accounts import Accounts
 
 
 def new_sam(accounts: Accounts, result: Any) -> Sam:
@@ -28,6 +28,7 @@ def new_sam(accounts: Accounts, result: Any) -> Sam:
     sales = level("PX") * level("QX")
     wages = times(level("WFDIST") * level("FD"), level("WF"))
     imports, exports = level("PWM") * level("QM") * ER, level("PWE") * level("QE") * ER
+    from_stocks = times(level("stockexconst"), level("PWE")) * ER
     supply = level("PQS") * level("QQ")
     margins = plus(times(b.home_margins, growth("QQ")), times(b.export_margins, growth("QE")))
     made = level("PXAC") * level("QXAC")
@@ -46,8 +47,8 @@ def new_sam(accounts: Accounts, result: Any) -> Sam:
         "enterprise demand": times(level("QED"), PQD),
         "government demand": times(level("QGD"), PQD),
         "investment": times(level("QINVD"), PQD),
-        "stocks": times(level("dstocconst"), PQD),
-        "exports": plus(exports, times(level("reexconst"), PQD)),
+        "stocks": plus(times(level("dstocconst"), PQD), -from_stocks),
+        "exports": plus(plus(exports, from_stocks), times(level("reexconst"), PQD)),
         "imports": imports,
         "margins": times(margins, level("PMARG")),
         "margin services": times(b.margin_services, growth("PQD"), growth("QMARG")),

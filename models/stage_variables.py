@@ -1,12 +1,12 @@
 """STAGE's variables and instruments, each at its benchmark, under the names of the paper."""
 
 import pandas as pd
-from sagecge.models.stage_accounts import Accounts, filled, share, total_by
 
 from sagecge.blocks.adjusters import adjustable
 from sagecge.blocks.declare import instrument, like, price, quantity, real, value
 from sagecge.blocks.equations import Model
 from sagecge.data.ledger import series
+from sagecge.models.stage_accounts import Accounts, filled, share, total_by
 
 TAXES = {
     "TM": "Import tariff rate",
@@ -89,9 +89,13 @@ def _demand(m: Model, b: Accounts) -> None:
     m.IADJ = real(invests, "Multiplies fixed investment")
     m.dstocconst = instrument(volume(filled(b.stocks, goods)), "Change in stocks")
     m.reexconst = instrument(volume(b.re_exports), "Re-exports")
+    m.stockexconst = instrument(
+        share(b.stock_exports, b.export_revenue / b.own_exports), "Exports out of stocks"
+    )
 
     enterprises = total_by("enterprise", b.enterprises, b.enterprise_demand)
     government, investment = b.government_demand.sum(), b.investment.sum() + b.stocks.sum()
+    investment -= b.stock_exports.sum()
     absorption = b.household_spending.sum() + enterprises.sum() + government + investment
     m.VED = value(enterprises, "Value of enterprise consumption")
     m.VGD = value(government, "Value of government consumption")

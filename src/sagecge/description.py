@@ -51,6 +51,9 @@ class Market:
     targets: list[Any] = field(default_factory=list)  # free by default; a user may fix one
     levers: list[Any] = field(default_factory=list)  # fixed by default; one is then freed. Best first.
     settings: list[Setting] = field(default_factory=list)
+    # What else a swap by hand may fix or free here. A rule undoes such a swap; no error suggests one.
+    other_targets: list[Any] = field(default_factory=list)
+    other_levers: list[Any] = field(default_factory=list)
 
 
 @dataclass(eq=False)
@@ -73,6 +76,7 @@ class Description:
     elasticities: dict[str, list[Any]] = field(default_factory=dict)
     markets: dict[str, Market] = field(default_factory=dict)
     rules: dict[str, Rule] = field(default_factory=dict)
+    withheld: dict[str, str] = field(default_factory=dict)  # rules that these data cannot support, and why
     built_with: Any = None  # the `closure=` given to build, which `reset` returns to
     # Names of the variables measured in domestic money or its prices: they double with the numeraire.
     nominal: list[str] = field(default_factory=list)

@@ -5,10 +5,10 @@ from itertools import permutations, product
 import pyomo.environ as pyo
 import pytest
 from economies import paper_economy
-from sagecge.models import stage
 from suite import assert_same, levels, solve
 
 import sagecge as cge
+from sagecge.models import stage
 
 INVESTMENT = ["savings_driven", "investment_driven", "balanced", "investment_value_fixed"]
 BUDGET = [
@@ -276,3 +276,55 @@ def test_a_bad_swap_is_named_and_changes_nothing(m):
 def test_swap_takes_slices(m):
     cge.swap(fix=m.FD[:, "mine"], free=m.WFDIST[:, "mine"])
     assert shocked(m).pct("QX[mine]") == pytest.approx(0, abs=1e-8)
+
+
+def test_a_shock_that_a_rule_frees_is_reported(m, caplog):
+    m.FS["capital"].fix(1.1 * m.FS["capital"].value)
+    cge.close(m, "investment_driven")
+    assert not caplog.text
+    cge.close(m, "short_run")
+    assert "frees FS[capital]" in caplog.text
+
+
+def test_rules_undo_the_papers_swaps_in_factor_markets(m):
+    default = fixed(m)
+    cge.swap(fix=m.WF["labour"], free=m.FS["labour"])
+    cge.close(m, "full_employment")
+    assert fixed(m) == default
+
+    cge.swap(fix=m.FD["capital", :], free=m.WFDIST["capital", :])
+    cge.swap(fix=m.WFDIST["capital", "farm"], free=m.FS["capital"])
+    cge.close(m, "long_run")
+    assert fixed(m) == default
+
+
+def test_a_wage_that_is_the_numeraire_is_no_swap_to_undo(m):
+    cge.close(m, numeraire="WF[labour]")
+    expected = fixed(m)
+    cge.close(m, "full_employment", "long_run")
+    assert fixed(m) == expected
+
+
+@pytest.mark.parametrize("also", [[], ["short_run"]])
+def test_the_long_run_releases_an_activitys_factors(m, also):
+    default = fixed(m)
+    cge.close(m, *also, fixed_factors=["mine"])
+    assert not cge.closures(m).in_force["long_run"]
+    cge.close(m, "long_run")
+    assert fixed(m) == default
+
+
+def test_a_swap_across_markets_that_a_rule_cannot_undo_is_reported(m, caplog):
+    cge.swap(fix=m.real_gdp, free=m.FS["labour"])
+    cge.close(m, "full_employment")
+    assert "has changed FS[labour], and stays" in caplog.text
+
+
+def test_an_exchange_rate_that_is_the_numeraire_is_still_flexible(m):
+    cge.close(m, numeraire="ER")
+    assert cge.closures(m).in_force["flexible_exchange_rate"]
+
+
+def test_a_rule_that_the_data_cannot_support_says_why():
+    with pytest.raises(cge.ClosureError, match="nothing for HGADJ to scale"):
+        stage.build(closure="transfers_adjust")

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from economies import paper_economy
-from sagecge.models import stage
 from suite import assert_same, levels, solve
 
 import sagecge as cge
 from sagecge.blocks import declare, nests
 from sagecge.blocks.nests import Flow
 from sagecge.data import resolve_elasticities
+from sagecge.models import stage
 
 BASE_PRICES = pd.Series([1.0, 2.0, 0.5], ["a", "b", "c"])
 VOLUMES = pd.Series([20.0, 15.0, 100.0], BASE_PRICES.index)

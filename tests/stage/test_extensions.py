@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from economies import EXTENSIONS, PAPER, economy, extended_economy, paper_economy
 from outside import outside
-from sagecge.models import stage
 from suite import assert_balanced, assert_same_sam, solve
 
 import sagecge as cge
+from sagecge.models import stage
 
 
 @pytest.fixture(scope="module")
@@ -185,7 +185,7 @@ def test_a_flow_with_no_place_is_named(circuit, message):
 
 def test_exports_that_nothing_supplies_are_named():
     with pytest.raises(cge.DataError, match="Output and imports of ore"):
-        stage.build(economy(PAPER, EXTENSIONS, {"stocks": "ore -30", "ore": "transport 0"}))
+        stage.build(economy(PAPER, EXTENSIONS, {"saving": "ore -30", "ore": "transport 0"}))
 
 
 def test_an_unknown_elasticity_or_account_gets_the_nearest_match():
@@ -198,3 +198,102 @@ def test_an_unknown_elasticity_or_account_gets_the_nearest_match():
 def test_an_unbalanced_sam_is_refused():
     with pytest.raises(cge.DataError, match=r"(?s)unbalanced.*AG\.row .* -9,831,697"):
         stage.build(outside("sams/costa-rica-unbalanced.xlsx"))
+
+
+def edited(cells, **kinds):
+    """The paper's economy with amounts added to cells, given as "row column": amount."""
+    kinds = dict(paper_economy().kinds) | kinds
+    flows = paper_economy().flows.reindex(index=list(kinds), columns=list(kinds), fill_value=0.0)
+    for cell, amount in cells.items():
+        flows.loc[tuple(cell.split())] += amount
+    return cge.Sam(flows, kinds)
+
+
+def test_margins_as_a_supply_table_prints_them():
+    uses = {"food urban": 10, "services urban": -10}
+    sam = edited({"carriage food": 10, "carriage services": -10, **uses}, carriage="margin")
+    usual = edited({"carriage food": 10, "services carriage": 10, **uses}, carriage="margin")
+    direct = edited({"services food": 10, "services services": -10, **uses})
+    ours, expected, third = (assert_sound(s, stage.build(s)) for s in (sam, usual, direct))
+    np.testing.assert_allclose(ours.pct("QX"), expected.pct("QX"), rtol=1e-8)
+    np.testing.assert_allclose(third.pct("QX"), expected.pct("QX"), rtol=1e-8)
+    assert ours.sam.flows.at["carriage", "services"] == pytest.approx(-ours.sam.flows.at["carriage", "food"])
+
+
+@pytest.mark.parametrize("account", ["farm", "labour", "vat"])
+def test_a_payment_to_itself_changes_no_result(account):
+    sam = edited({f"{account} {account}": 5})
+    ours, expected = (assert_sound(s, stage.build(s)) for s in (sam, paper_economy()))
+    np.testing.assert_allclose(ours.level("YH"), expected.level("YH"), rtol=1e-9)
+    assert any(account in note and "itself" in note for note in ours.notes)
+
+
+@pytest.mark.parametrize(
+    "wedge",
+    [{"export-duty fuel": 1, "state export-duty": 1}, {"tre fuel": 1, "services tre": 1}],
+    ids=["duty", "margin"],
+)
+def test_a_good_that_is_only_re_exported_may_bear_export_wedges(wedge):
+    sam = edited({"fuel world": 6, "world fuel": 5, **wedge}, tre="margin").balance()
+    r = assert_sound(sam, stage.build(sam))
+    assert r.base("reexconst[fuel]") * r.base("PQD[fuel]") == pytest.approx(sam.flows.at["fuel", "world"])
+
+
+@pytest.mark.parametrize("home_use", [0, 2])
+def test_exports_may_come_out_of_stocks(home_use):
+    drawn = 5 + home_use
+    sam = edited(
+        {"ore stocks": -drawn, "ore world": 5, "stocks saving": -5, "saving world": -5}
+        | {"ore factory": home_use, "goods factory": -home_use, "goods stocks": home_use}
+    )
+    m = stage.build(sam)
+    assert_sound(sam, m)
+    m.PWE["ore"].fix(1.2 * m.PWE["ore"].value)
+    r = solve(m)
+    assert r.sam.flows.at["ore", "stocks"] == pytest.approx(-drawn * 1.2 * r.level("ER"))
+    assert_balanced(r.sam)
+
+
+@pytest.mark.parametrize(
+    ("names", "taxed"),
+    [
+        ({}, ["capital"]),
+        ({"tax-capital": "capital tax"}, ["capital"]),
+        ({"tax-capital": "tcap", "capital": "fcap"}, ["fcap"]),
+        ({"tax-capital": "payroll levy"}, ["labour"]),
+        ({"tax-capital": "levy"}, ["capital", "labour"]),
+        (
+            {"tax-capital": "Tax on labour", "labour": "Skilled labour", "capital": "Unskilled labour"},
+            ["Skilled labour", "Unskilled labour"],
+        ),
+    ],
+    ids=str,
+)
+def test_a_tax_on_factor_use_falls_on_the_factors_that_it_names(names, taxed):
+    sam = paper_economy()
+    kinds = {names.get(account, account): kind for account, kind in sam.kinds.items()}
+    m = stage.build(cge.Sam(sam.flows.rename(index=names, columns=names), kinds))
+    account = names.get("tax-capital", "tax-capital")
+    m.TAXADJ[account].fix(2)
+    r = solve(m)
+    raised = r.level("TF") - r.base("TF")
+    assert sorted(raised[raised > 1e-9].index.unique("factor")) == taxed
+    assert any(account in note and taxed[0] in note for note in r.notes)
+
+
+def test_a_factor_of_unknown_type_and_a_payment_to_an_activity_are_noted():
+    sam = with_circuit(paper_economy(), 5, "state", "shop", "labour", "urban")
+    names = {"land": "f3"}
+    kinds = {names.get(account, account): kind for account, kind in sam.kinds.items()}
+    flows = sam.flows.rename(index=names, columns=names)
+    flows.loc["rural", "f3"] += flows.at["firms", "f3"]
+    flows.loc["firms", "f3"] = 0
+    notes = " ".join(solve(stage.build(cge.Sam(flows, kinds).balance())).notes)
+    assert "whether f3 is labour" in notes
+    assert "to shop as production subsidies" in notes
+
+
+def test_an_activity_that_lives_on_subsidies_alone_is_refused():
+    sam = economy(PAPER, {"garden": "labour 5", "subsidy": "garden 5", "state": "subsidy 5"})
+    with pytest.raises(cge.DataError, match="garden sells nothing"):
+        stage.build(sam)

@@ -6,9 +6,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from economies import paper_economy
-from sagecge.models import stage
 
 import sagecge as cge
+from sagecge.models import stage
 
 C = ["food", "goods", "services", "fuel", "ore"]
 HOME = C[:4]

@@ -3,12 +3,12 @@
 import pytest
 from economies import extended_economy
 from outside import outside
-from sagecge.models import stage
 from suite import ModelSuite
 
 import sagecge as cge
 from sagecge import sams
 from sagecge.data import ready_sam
+from sagecge.models import stage
 
 REAL = [
     "indonesia-2018.csv",

@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 import pyomo.environ as pyo
 
-from sagecge.benchmark import mark_benchmark, record_of
+from sagecge.benchmark import base, mark_benchmark, record_of
 from sagecge.blocks import targets
 from sagecge.blocks.settings import apply, in_force, variables_of
 from sagecge.description import Rule, Setting, description
-from sagecge.errors import ClosureError, DataError, listing, suggest
+from sagecge.errors import ClosureError, DataError, listing, notice, suggest
 from sagecge.names import elements, name_of, summary
 
 
@@ -31,9 +31,19 @@ def close(m: pyo.ConcreteModel, *names: str, **rules: Any) -> None:
         chosen += [(setting, None) for setting in _whole_rule(m, name)]
     for name, wanted in rules.items():
         chosen += _rule_for_elements(m, name, wanted)
+    shocked = [v for v in _closure_variables(m) if v.fixed and v.value != base(v)]
     with _all_or_nothing(m):
         for setting, level in chosen:
             apply(m, setting, level)
+
+    if lost := [v for v in shocked if not v.fixed]:
+        notice(f"The new closure frees {summary(lost)}, so the value that you gave it no longer holds.")
+    last = {setting.market: setting for setting, _ in chosen}.values()
+    unmet = [s for s in last if s.default and not in_force(m, s)]
+    if astray := [v for s in unmet for v in s.fix if not v.fixed] + [
+        v for s in unmet for v in s.free if v.fixed
+    ]:
+        notice(f"Another rule or swap has changed {summary(astray)}, and stays. cge.reset(m) would undo it.")
 
 
 def close_as(m: pyo.ConcreteModel, closure: Any) -> None:
@@ -126,7 +136,9 @@ def reset(m: pyo.ConcreteModel) -> None:
 
 
 def _rule(m: pyo.ConcreteModel, name: Any) -> Rule:
-    offered = description(m).rules
+    offered, withheld = description(m).rules, description(m).withheld
+    if isinstance(name, str) and name in withheld:
+        raise ClosureError(f"{name} is not on offer, as {withheld[name]}. cge.closures(m) lists the rules.")
     if not isinstance(name, str) or name not in offered:
         raise ClosureError(f"{m.name} has no closure rule {name!r}. {suggest(name, offered)}")
     return offered[name]
@@ -190,12 +202,19 @@ def _switch(limit: Any, *, on: bool) -> None:
         (limit.activate if on else limit.deactivate)()
 
 
+def _closure_variables(m: pyo.ConcreteModel) -> list[Any]:
+    """Every variable that a rule may change, once."""
+    found = []
+    for market in description(m).markets.values():
+        found += [*market.targets, *market.levers, *market.other_targets, *market.other_levers]
+        found += [v for setting in market.settings for v in variables_of(setting)]
+    return list({id(v): v for v in found}.values())
+
+
 @contextmanager
 def _all_or_nothing(m: pyo.ConcreteModel) -> Iterator[None]:
-    markets = description(m).markets.values()
-    settings = [s for market in markets for s in market.settings]
-    variables = [v for market in markets for v in (*market.targets, *market.levers)]
-    saved = [(v, v.fixed, v.value) for v in (*variables, *(v for s in settings for v in variables_of(s)))]
+    settings = [s for market in description(m).markets.values() for s in market.settings]
+    saved = [(v, v.fixed, v.value) for v in _closure_variables(m)]
     limits = [(limit, limit.active) for s in settings for limit in s.limits]
     try:
         yield

@@ -7,7 +7,7 @@ from typing import Any
 from sagecge.benchmark import base
 from sagecge.blocks import declare, rules
 from sagecge.blocks.equations import Component, Model, Source, Term, at, define, sums
-from sagecge.description import Setting
+from sagecge.description import Market, Setting, description
 
 
 def markets(
@@ -24,6 +24,14 @@ def markets(
     used = sums(demand, 0)
     define(m.REAL_WAGE, "real_wage", lambda f: wage[f] / cpi)
     define(supply, "factor_market", lambda f: used(f) + at(abroad, f, 0) + m.UNEMPLOYMENT[f] * supply[f])
+    for f in supply:
+        description(m).markets[_market(f)] = Market(
+            _market(f), [m.REAL_WAGE[f]], [supply[f]], other_targets=[wage[f]]
+        )
+
+
+def _market(factor: Any) -> str:
+    return f"clear the market for {factor}"
 
 
 def market_rules(
@@ -43,10 +51,12 @@ def market_rules(
     floor = rules.limits(m, "wage_floor", slack, "The real wage cannot fall below its floor")
     settings = {}
     for f in supply:
-        market = rules.market(m, f"clear the market for {f}", [m.REAL_WAGE[f]], [supply[f]])
+        market = _market(f)
         # The factor's own price becomes its return in the activity that uses most of it.
         uses = sorted((key for key in demand if key[0] == f), key=lambda key: (-base(demand[key]), key))
         returns = [differential[key] for key in uses[1:]]
+        description(m).markets[market].other_targets += [demand[key] for key in uses]
+        description(m).markets[market].other_levers += [differential[key] for key in uses]
         settings[f] = {
             "mobile": Setting(market, fix=[supply[f]], default=True),
             "fixed_wage": Setting(market, fix=[m.REAL_WAGE[f]], free=[supply[f]]),
@@ -65,13 +75,20 @@ def market_rules(
     return settings
 
 
-def activity_rules(m: Model, *, demand: Component, differential: Component) -> None:
-    """Offer `fixed_factors=`, for an activity such as a mine whose use of every factor is given."""
+def activity_rules(m: Model, *, demand: Component, differential: Component) -> list[Setting]:
+    """Offer `fixed_factors=`, for an activity such as a mine whose use of every factor is given.
+
+    Call it after `market_rules`, whose `mobile=` then undoes it. Returns the settings that do so.
+    """
     users = Counter(f for f, _ in demand)
     held: dict[Any, list[Setting]] = {}
+    mobile, released = description(m).rules["mobile"], []
     # The only user of a factor has all its supply, which is fixed already.
     for f, a in (key for key in demand if users[key[0]] > 1):
-        market = f"set the use of {f} by {a}"
-        held.setdefault(a, []).append(Setting(market, [demand[f, a]], [differential[f, a]], yields=True))
+        market, use, rent = f"set the use of {f} by {a}", [demand[f, a]], [differential[f, a]]
+        held.setdefault(a, []).append(Setting(market, fix=use, free=rent, yields=True))
+        released.append(Setting(market, fix=rent, free=use, default=True, yields=True))
+        mobile.elements[f].append(released[-1])
     doc = "The activity keeps the factors that it has, and pays them what they earn there."
     rules.offer(m, "fixed_factors", doc, elements=held)
+    return released

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from sagecge.benchmark import base
-from sagecge.description import Market, Setting, description
+from sagecge.description import NUMERAIRE, Market, Setting, description
 from sagecge.errors import ClosureError, notice
 from sagecge.names import summary
 
@@ -19,12 +19,16 @@ def variables_of(setting: Setting) -> list[Any]:
 
 
 def in_force(m: Any, setting: Setting) -> bool:
-    if not _holds(setting):
-        return False
     markets = description(m).markets
     market = markets[setting.market]
     if setting.default:
-        return not _departures(m, market)
+        # An exchange rate that is fixed as the numeraire is still flexible in real terms.
+        stuck = [v for v in setting.free if v.fixed]
+        if stuck and NUMERAIRE in markets:
+            stuck = _without(stuck, (v for s in _departures(m, markets[NUMERAIRE]) for v in s.fix))
+        return all(v.fixed for v in setting.fix) and not stuck and not _departures(m, market)
+    if not _holds(setting):
+        return False
     # A setting can hold by coincidence: under `balanced` and `income_tax_adjusts`, government saving is
     # fixed and its consumption is free, yet the rule is not `spending_adjusts`.
     held, moving = _changes(market)
@@ -48,8 +52,16 @@ def _changes(market: Market) -> tuple[list[Any], list[Any]]:
     return [v for v in market.targets if v.fixed], [v for v in market.levers if not v.fixed]
 
 
+def _by_hand(market: Market) -> tuple[list[Any], list[Any]]:
+    """As `_changes`, with all else that a swap by hand may have changed."""
+    held, moving = _changes(market)
+    held += [v for v in market.other_targets if v.fixed]
+    return held, moving + [v for v in market.other_levers if not v.fixed]
+
+
 def apply(m: Any, setting: Setting, level: float | None = None) -> None:
-    if setting.default or not in_force(m, setting):
+    market = description(m).markets[setting.market]
+    if not in_force(m, setting) or (setting.default and _by_hand(market)[0]):
         _replace(m, setting)
     if level is not None:
         setting.level.fix(level)
@@ -110,7 +122,7 @@ def _withdraw(m: Any, old: Setting, keep: Setting) -> None:
 
 def _withdraw_own_swap(market: Market, new: Setting, busy: list[Any]) -> None:
     """Undo a swap made by hand in this market, such as a fixed deficit with the tariffs free."""
-    held, moving = (_without(changed, busy) for changed in _changes(market))
+    held, moving = (_without(changed, busy) for changed in _by_hand(market))
     if held and len(moving) > len(held):
         raise ClosureError(
             f"It is not clear which of {summary(moving)} serves to {market.purpose}. "

@@ -42,6 +42,7 @@ def _settings(rule: Rule, keys: list[Any]) -> Iterator[Setting]:
 
 def _effect(settings: list[Setting]) -> set[Any]:
     """The variables that these swap, and the markets that they leave at the default."""
+    settings = [s for s in settings if not (s.default and s.yields)]  # these only undo another rule
     swaps = ([id(v) for v in (*s.fix, *s.free)] if not s.default else [] for s in settings)
     return {part for s, ids in zip(settings, swaps, strict=True) for part in ids or [s.market]}
 
