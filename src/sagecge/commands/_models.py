@@ -1,7 +1,10 @@
 """What the commands that take a model share: their options, and the files that they write."""
 
+import atexit
+import gc
 import math
 import re
+import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -50,6 +53,19 @@ solver_options = _together(
         "--progress/--no-progress", default=None, help="By default, long work shows it on a terminal."
     ),
 )
+
+
+def quick_start() -> None:
+    """Spare a short-lived process nearly half its time. Call it before anything heavy is imported."""
+    if "pyomo" in sys.modules:  # called from a program, whose process is not ours to tune
+        return
+    # Imports and model building make many objects and hardly any rubbish.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    # Pyomo follows any import of SciPy with scipy.stats and more. Unhooked, it does so when it needs them.
+    from pyomo.common import dependencies
+
+    getattr(getattr(dependencies, "DeferredImportCallbackFinder", None), "_callbacks", {}).pop("scipy", None)
 
 
 def given(**options: Any) -> dict[str, Any]:
@@ -136,7 +152,8 @@ def _rule(m: Any, text: str) -> Any:
     # An account's own name may hold a comma or a colon.
     known = {str(key): key for key in description(m).rules.get(name, Rule("")).elements}
     levels: dict[Any, float | None] = {}
-    for item in [rest] if rest in known or rest.rpartition(":")[0] in known else _items(rest):
+    head, _, tail = rest.rpartition(":")
+    for item in [rest] if rest in known or (head in known and "," not in tail) else _items(rest):
         key, colon, level = item.rpartition(":")
         if item in known or not colon:
             levels[known.get(item, item)] = None

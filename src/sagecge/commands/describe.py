@@ -36,6 +36,7 @@ def describe(model: str | None, find: tuple[str, ...], show: tuple[str, ...], **
     sagecge describe stage sam.xlsx --find tariff
     sagecge describe stage --show PWM --show fixed_wage
     """
+    _models.quick_start()
     if model is None:
         _print("Models", list(_installed()))
         return

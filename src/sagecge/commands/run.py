@@ -34,6 +34,8 @@ def run(
     \b
     sagecge run study.toml --out report.xlsx --out report.html
     """
+    _models.quick_start()
+
     from sagecge.description import description
     from sagecge.experiments.batch import Batch
     from sagecge.experiments.loading import any_model

@@ -45,6 +45,7 @@ def solve(
         "add": numbers(add, "--add", "dabtm=0.05"),
     }
     _models.check_reports(out, [source["data"], source["elasticities"]])
+    _models.quick_start()
 
     from sagecge import results
     from sagecge.description import description

@@ -1,19 +1,19 @@
 """Solve many trials, here or on any Executor. A trial's result does not depend on where or when it ran."""
 
+import hashlib
 import pickle
 import threading
-import uuid
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
 from dataclasses import dataclass
 from typing import Any
 
 from sagecge import solvers
 from sagecge.errors import DataError, SageError, SolveError
 from sagecge.experiments.bench import Bench, Trial
-from sagecge.solvers.progress import DELAY, Progress
+from sagecge.solvers.progress import DELAY, watched
 from sagecge.solvers.search import TOLERANCE
-from sagecge.solvers.solving import _engines
+from sagecge.solvers.solving import check_options
 
 TASKS = 64  # at most, for each carries the model
 
@@ -32,7 +32,7 @@ class Batch:
 
     def __post_init__(self) -> None:
         # Checked once, so that a mistyped option is not reported as the failure of every trial.
-        _engines(str(self.solver))
+        check_options(self.solver, self.tolerance)
         if not (self.executor is None or isinstance(self.executor, Executor) or _is_dask(self.executor)):
             raise DataError(
                 f"executor is {self.executor!r}. Give a concurrent.futures.Executor, such as "
@@ -64,22 +64,24 @@ class Batch:
         """A count of solves. Unless asked for, it appears only to someone who has had to wait."""
         from tqdm import tqdm
 
-        hidden, delay = not Progress(self.progress)._show, 0 if self.progress else DELAY
+        hidden, delay = not watched(self.progress), 0 if self.progress else DELAY
         return tqdm(total=total, desc=title, unit=" solves", disable=hidden, delay=delay, leave=False)
 
     def _spread(self, bench: Bench, trials: Sequence[Trial], read: Reader) -> Iterator[tuple[int, Any]]:
         import cloudpickle  # unlike pickle, it carries the rules of a model written in a notebook or a script
 
-        executor = self.executor.get_executor(pure=False) if _is_dask(self.executor) else self.executor
         bench.close(())
-        token, model = uuid.uuid4().hex, cloudpickle.dumps(bench.m)
+        executor, model = self.executor, cloudpickle.dumps(bench.m)
+        token = hashlib.sha256(model).hexdigest()
+        if _is_dask(executor):  # sent once, and not with every task
+            executor, model = executor.get_executor(pure=False), executor.scatter(model, hash=False)
         alone, size = Batch(self.solver, self.tolerance), -(-len(trials) // TASKS)
         tasks = {}
         try:
             for first in range(0, len(trials), size):
                 share = slice(first, first + size)
                 work = pickle.dumps((alone, trials[share], read))
-                tasks[executor.submit(_work, token, model, work)] = range(len(trials))[share]
+                tasks[_submit(executor, token, model, work)] = range(len(trials))[share]
             for task in as_completed(tasks):
                 try:
                     outcomes = pickle.loads(task.result())
@@ -97,6 +99,17 @@ class Batch:
 
 def _is_dask(executor: Any) -> bool:
     return hasattr(executor, "get_executor")
+
+
+def _submit(executor: Executor, *arguments: Any) -> "Future[bytes]":
+    try:
+        return executor.submit(_work, *arguments)
+    except BrokenExecutor as error:  # by a worker that died in an earlier task
+        task: Future[bytes] = Future()
+        task.set_exception(error)
+        return task
+    except RuntimeError as error:
+        raise DataError(f"The executor takes no work: {error}. Use it within its `with` block.") from None
 
 
 def _work(token: str, model: bytes, work: bytes) -> bytes:

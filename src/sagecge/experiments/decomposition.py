@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import combinations
 from math import prod
 from typing import Any
 
@@ -12,7 +13,7 @@ import pandas as pd
 from pyomo.core import Var
 
 from sagecge.benchmark import base
-from sagecge.errors import ClosureError, DataError, listing
+from sagecge.errors import ClosureError, DataError, listing, notice
 from sagecge.experiments.batch import TOLERANCE, Batch
 from sagecge.experiments.bench import Bench, Trial, about, borrowed, limit_levels
 from sagecge.experiments.integration import PathIntegral
@@ -93,8 +94,9 @@ def decompose(
     All shocks grow together from nothing to their full size, and each scenario is credited with the effect of
     its own growth along the way. So the subtotals sum to the joint effect, whatever the scenarios' order.
 
-    Scenarios with shocks must share one closure. A scenario with only a closure, such as a funding rule, is
-    credited with the effect of the instruments that it frees, moved to the values that they reach jointly.
+    The closure of a scenario with shocks holds for all the subtotals. A scenario with only a closure, such as
+    a funding rule, is credited with the effect of the instruments that it frees, moved to the values that
+    they reach jointly.
     """
     with borrowed(m) as bench:
         return plan_decomposition(bench, scenarios)(Batch(solver, tolerance, None, progress))
@@ -107,9 +109,10 @@ def plan_decomposition(bench: Bench, scenarios: Any) -> Callable[[Batch], Decomp
     shocking = [s for s in scenarios if s.has_shocks]
     if not shocking:
         raise DataError("No scenario has a shock, so there is nothing to split. Add set=, scale= or add=.")
-    settings, shocks = _settings_and_shocks(bench, shocking)
     shared = _shared_closure(bench, shocking)
-    directions = {s.name: {} for s in scenarios} | _directions(shocks)
+    settings, shocks = _settings_and_shocks(bench, [replace(s, closure=shared) for s in shocking])
+    directions: dict[str, Direction] = {s.name: {} for s in scenarios}
+    directions |= _directions(shocks)
     start = {place: shock.start for own in shocks.values() for place, shock in own.items()}
 
     rules = [s for s in scenarios if s.closure and not s.has_shocks]
@@ -143,15 +146,33 @@ def _settings_and_shocks(
 
 
 def _shared_closure(bench: Bench, scenarios: list[Scenario]) -> tuple[Any, ...]:
-    first = bench.close(scenarios[0].closure).closure()
-    for other in scenarios[1:]:
-        if bench.close(other.closure).closure() != first:
-            raise ClosureError(
-                f"Scenarios {scenarios[0].name!r} and {other.name!r} have different closures, so they cannot "
-                "be applied together. Give them the same one, or close the model first. To see what a rule "
-                "adds, make it a scenario of its own, with a closure and no shocks."
-            )
-    return scenarios[0].closure
+    """All the scenarios' closures at once, which is only well defined if their order does not matter."""
+    own = {}
+    for s in scenarios:
+        with about(f"Scenario {s.name!r}"):
+            own[s.name] = bench.close(s.closure).closure()
+    distinct = [s for k, s in enumerate(scenarios) if s.closure not in [t.closure for t in scenarios[:k]]]
+    for pair in combinations(distinct, 2):
+        with about(f"Scenarios {pair[0].name!r} and {pair[1].name!r} together"):
+            if bench.close(_union(pair)).closure() != bench.close(_union(pair[::-1])).closure():
+                raise ClosureError(
+                    "They close one market in different ways. Give them the same closure. To see what a "
+                    "rule adds, make it a scenario of its own, with a closure and no shocks."
+                )
+    shared = _union(distinct)
+    together = bench.close(shared).closure()
+    if others := [repr(name) for name, closure in own.items() if closure != together]:
+        notice(
+            f"All subtotals share one closure, so the other scenarios' rules hold for {listing(others)} too."
+        )
+    return shared
+
+
+def _union(scenarios: Iterable[Scenario]) -> tuple[Any, ...]:
+    steps: list[Any] = []
+    for s in scenarios:
+        steps += [step for step in s.closure if step not in steps]
+    return tuple(steps)
 
 
 def _directions(shocks: Mapping[str, Mapping[Place, Shock]]) -> dict[str, Direction]:
@@ -237,10 +258,9 @@ def _decompose(
     with batch.bar("Subtotals") as bar:
         path = PathIntegral(bench, batch, layout, list(directions.values()), bar)
         origin, level = layout.vector(benchmark), layout.vector(levels)
-        settled = np.zeros(len(origin), bool)  # what holds in full from the start has no subtotal
-        for name, part in layout.parts.items():
-            settled[part] = levels.fixed(name) & (path.start.levels[part] != origin[part])
-        if not path.agree(np.where(settled, origin, path.start.levels), origin):
+        # Elasticities hold in full from the start, and so do any formulas of them: only variables count.
+        solved = layout.mask(lambda name: (levels.kind(name) == "variable") & ~levels.fixed(name))
+        if not path.agree(np.where(solved, path.start.levels, origin), origin):
             raise DataError(
                 "The model moves with no shock at all, so nothing can be split. If its values are only "
                 "first guesses, solve it and call cge.mark_benchmark(m). Else look for a rule that moves it."

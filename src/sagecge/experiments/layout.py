@@ -1,6 +1,6 @@
 """The values of a model end to end in one vector, so that many solutions can be summed and compared."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import accumulate
 from typing import Any
 
@@ -21,7 +21,12 @@ class Layout:
         }
 
     def vector(self, snapshot: Snapshot) -> np.ndarray:
-        return np.concatenate([snapshot.values(name) for name in self.parts])
+        """What is infinite, as an elasticity may be, has no differences and is NaN here."""
+        values = np.concatenate([snapshot.values(name) for name in self.parts])
+        return np.where(np.isinf(values), np.nan, values)
+
+    def mask(self, flags: Callable[[str], np.ndarray]) -> np.ndarray:
+        return np.concatenate([flags(name) for name in self.parts])
 
     def read(self, m: Any, solution: Solution) -> tuple[np.ndarray, float]:
         """A solution's levels, and its largest residual."""

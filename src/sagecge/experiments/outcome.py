@@ -1,7 +1,9 @@
 """What the outcome of every experiment offers: tables, charts, a workbook and a page."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +13,8 @@ from sagecge.errors import DataError
 from sagecge.files import PathLike
 from sagecge.results import Report, Result, Table, charts, digits
 from sagecge.results.charts import Chart
-from sagecge.results.contents import WELFARE_UNIT
+from sagecge.results.contents import WELFARE_UNIT, welfare_title
+from sagecge.results.values import typed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,26 +69,32 @@ class Outcome(ABC):
         gains = 100 * self._changes(GAIN).div(self._base(SPENDING).to_numpy(), axis=0)
         return self._summary(gains.set_axis(households))
 
-    def plot(self, name: Any = "macro", path: PathLike | None = None, **options: Any) -> "Figure":
-        """Chart a variable, "macro" or "welfare". `path` saves it, and `top` limits its rows."""
+    def plot(self, name: Any = "macro", path: PathLike | None = None, *, top: int | None = 20) -> "Figure":
+        """Chart a variable, "macro" or "welfare": the `top` rows that move most. `path` saves it."""
         frame, title, unit = self._topic(name)
-        return self._report([]).plot(self._chart(frame, title, unit=unit, **options), path)
+        return self._report([]).plot(self._chart(_drawn(name, frame), title, unit=unit, top=top), path)
 
-    def report(self, variables: Iterable[Any] | None = None) -> Report:
+    def _reported(self, variables: Iterable[Any] | None = None) -> Report:
         """The aggregates, welfare and these variables, which are by default the model's main ones."""
         r = self._reference
         tables = self._overview()
         for name in _main_variables(r) if variables is None else variables:
-            tables += self._tables(name, str(name), "page" if len(r.macro) else "summary")
+            tables += self._tables(
+                name, re.sub("[*,]", " ", typed(name)), "page" if len(r.macro) else "summary"
+            )
         return self._report(tables)
 
-    def to_excel(self, path: PathLike, variables: Iterable[Any] | None = None) -> None:
-        """Write the report as a workbook."""
-        self.report(several(variables)).to_excel(path)
+    def _titled(self, variables: Any, title: str | None) -> Report:
+        report = self._reported(several(variables))
+        return replace(report, title=title or report.title)
 
-    def to_html(self, path: PathLike, variables: Iterable[Any] | None = None) -> None:
-        """Write the report as one web page, with charts."""
-        self.report(several(variables)).to_html(path)
+    def to_excel(self, path: PathLike, variables: Any = None, *, title: str | None = None) -> None:
+        """Write a workbook of the aggregates, welfare and `variables`: by default the model's main ones."""
+        self._titled(variables, title).to_excel(path)
+
+    def to_html(self, path: PathLike, variables: Any = None, *, title: str | None = None) -> None:
+        """Write the same as one web page, with charts."""
+        self._titled(variables, title).to_html(path)
 
     def to_frame(self, names: Any = None) -> pd.DataFrame:
         """One tidy table, of every variable and defined quantity or of `names`."""
@@ -95,7 +104,7 @@ class Outcome(ABC):
     def _tidy(self, names: list[Any] | None) -> Iterator[pd.DataFrame]: ...
 
     def _brief(self) -> Report:
-        return self.report([] if len(self._reference.macro) else None)
+        return self._reported([] if len(self._reference.macro) else None)
 
     def __repr__(self) -> str:
         return str(self._brief())
@@ -124,7 +133,7 @@ class Outcome(ABC):
     def _topic(self, name: Any, *, percent: bool = True) -> tuple[pd.DataFrame, str, str]:
         """What a reader is shown of a variable, "macro" or "welfare": the numbers, a title and the unit."""
         if isinstance(name, str) and name == "welfare":
-            return self.welfare, "Welfare by household", WELFARE_UNIT
+            return (frame := self.welfare), welfare_title(frame.index), WELFARE_UNIT
         parts = self._parts(name)
         title = self._reference.title(name) if parts[0] is name else "National aggregates"
         positive = np.concatenate([self._base(part) > 0 for part in parts])
@@ -143,7 +152,8 @@ class Outcome(ABC):
     def _tables(self, name: Any, sheet: str, reach: str) -> list[Table]:
         """Percent changes with their chart, and then the changes themselves."""
         frame, title, unit = self._topic(name)
-        chart = self._chart(frame, title, unit=unit) if frame.fillna(0).any(axis=None) else None
+        drawn = _drawn(name, frame)
+        chart = self._chart(drawn, title, unit=unit) if drawn.fillna(0).any(axis=None) else None
         gaps = unit == charts.PERCENT and frame.isna().all(axis=1).any()
         note = f"{unit}. {digits.NO_PERCENT if gaps else ''}".strip()
         tables = [
@@ -162,6 +172,12 @@ class Outcome(ABC):
 def percents(changes: pd.DataFrame, base: pd.Series) -> pd.DataFrame:
     """As in a Result, a change from a benchmark of 0 has no percent."""
     return (100 * changes.div(base.where(base != 0).to_numpy(), axis=0)).mask(changes == 0, 0.0)
+
+
+def _drawn(name: Any, frame: pd.DataFrame) -> pd.DataFrame:
+    """The budget balance is a small difference of large sums: its percent would dwarf the others."""
+    is_macro = isinstance(name, str) and name == "macro"
+    return frame.drop("government_saving", errors="ignore") if is_macro else frame
 
 
 def _stacked(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:

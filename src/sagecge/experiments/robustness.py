@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sagecge import names, solvers
+from sagecge.description import description
 from sagecge.errors import DataError, SageError, SolveError, notice
 from sagecge.experiments.batch import TOLERANCE, Batch
 from sagecge.experiments.bench import Bench, Trial, about, borrowed
@@ -25,8 +26,9 @@ from sagecge.results.result import result_of
 
 LARGE = 1_000  # elements, beyond which a variable is kept only if asked for
 MOST_VALUES = 250_000_000  # kept from all draws: 2 GB
+COBB_DOUGLAS = 1e-4  # an elasticity drawn this near to 1 is made 1: the CES formula loses digits there
 CENTRAL = -1  # the column of the scenario itself, before those of the draws
-HEADINGS = {"central": "Central", "mean": "Mean", "sd": "Standard deviation", "low": "Low", "high": "High"}
+HEADINGS = {"central": "Central", "mean": "Mean", "sd": "Std dev", "low": "Low", "high": "High"}
 
 
 @dataclass(frozen=True)
@@ -120,12 +122,15 @@ class Sensitivity(Outcome):
     def _laid_out(self, title: str, frame: pd.DataFrame, note: str, percent: bool, **options: Any) -> Table:
         shown = frame[list(HEADINGS)].rename(columns=HEADINGS)
         # Rounded down, so that 100% is never claimed for a sign that failed once.
-        shares = [
-            "" if math.isnan(p) else f"{math.floor(1000 * p + 1e-9) / 10:g}%" for p in frame["sign_holds"]
-        ]
-        shown["Sign holds" if self._design.sampled else "Sign holds, at least"] = shares
-        signed = [HEADINGS[column] for column in ("central", "mean", "low", "high")]
-        return Table(title, shown, f"{note} {self._interval()}", signed if percent else (), signed, **options)
+        shares = np.floor(10_000 * frame["sign_holds"] + 1e-9) / 100
+        holds = "Sign holds, %" if self._design.sampled else "Sign holds, min %"
+        shown[holds] = shares
+        formats: dict[str, Any] = {
+            "percent": percent or [holds],
+            "signed": True,
+            "unsigned": [HEADINGS["sd"], holds],
+        }
+        return Table(title, shown, f"{note} {self._interval()}", **formats, **options)
 
     def _interval(self) -> str:
         share = f"{digits.short(100 * self._design.confidence)}%"
@@ -142,7 +147,8 @@ class Sensitivity(Outcome):
     def _report(self, tables: list[Table]) -> Report:
         design = self._design
         record = replace(self.central.provenance, residual=self._residual)
-        facts = {"Sensitivity": [design.method, *(f"{name} {each}" for name, each in design.ranges.items())]}
+        ranges = (f"{name} {each}" for name, each in design.ranges.items())
+        facts = {"Sensitivity": [f"{design.scenario}: {design.method}", *ranges]}
         title = f"{self.central.model}: sensitivity of {design.scenario}"
         return Report(title, {"": record}, tables, facts, _warnings(design, self.failures))
 
@@ -217,6 +223,8 @@ def plan_sensitivity(
             for (name, _, *ends), axis in zip(varied, axes, strict=True)
         ]
     )
+    is_elasticity = np.array([place.name in description(bench.m).elasticities for place in places])
+    values[is_elasticity & (np.abs(values - 1) < COBB_DOUGLAS)] = 1.0
     trials = Draws(central, places, values)
     with about("The ranges go too far"):
         bench.load(trials[0])
@@ -241,7 +249,7 @@ def _varied(
         if math.isfinite(centre) and (centre != start or ranges[name].kind == "between"):
             varied.append((name, place, start, centre))
     for name in sorted(ranges.keys() - {name for name, *_ in varied}):
-        if names.split(name)[0] in bench.m.description_.elasticities:
+        if names.split(name)[0] in description(bench.m).elasticities:
             raise DataError(
                 f"{name} is 0 or infinite throughout, so a share of it is no range. Give the two ends of one "
                 "for a 0, as in (0, 1), or build the model with a finite value."

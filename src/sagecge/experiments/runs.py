@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -9,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sagecge.errors import DataError, SageError, SolveError, notice, suggest
+from sagecge.errors import DataError, SageError, SolveError, listing, notice, suggest
 from sagecge.experiments.batch import TOLERANCE, Batch
 from sagecge.experiments.bench import Bench, Trial, borrowed
 from sagecge.experiments.outcome import Outcome
-from sagecge.experiments.scenario import Scenario, finite, one_scenario, scenario_list
+from sagecge.experiments.scenario import Scenario, finite, one_scenario, plain, scenario_list
 from sagecge.experiments.shocks import Place, instruments
 from sagecge.results import Report, Result, Table, charts, digits
 from sagecge.results.charts import Chart
@@ -89,8 +90,8 @@ class Runs(Outcome, Mapping[Any, Result]):
         title = f"{self._reference.model}: {self._title()}" if self._results else "Nothing was solved"
         return Report(title, records, tables, warnings=list(map(self._failure, self.failures)))
 
-    def report(self, variables: Iterable[Any] | None = None) -> Report:
-        return super().report(variables) if self._results else self._report([])
+    def _reported(self, variables: Iterable[Any] | None = None) -> Report:
+        return super()._reported(variables) if self._results else self._report([])
 
     def _brief(self) -> Report:
         return super()._brief() if self._results else self._report([])
@@ -115,8 +116,29 @@ class Sweep(Runs):
         return charts.sweep(frame.T, title, **options)
 
     def _laid_out(self, title: str, frame: pd.DataFrame, note: str, percent: bool, **options: Any) -> Table:
-        note = f"{note} Each column is one value of {self._columns.name}."
-        return super()._laid_out(title, frame, note, percent, **options)
+        return super()._laid_out(title, frame, f"{note} Columns: {self._columns.name}.", percent, **options)
+
+    def _report(self, tables: list[Table]) -> Report:
+        """The steps differ in one number, so one record does for all: that of the step that shocks most."""
+        report = super()._report(tables)
+        if not self._results:
+            return report
+        records = report.records
+        stated = max(reversed(list(records)), key=lambda label: len(records[label].shocks))
+        worst = max(r.residual for r in self.values())
+        steps = ", ".join(digits.short(key, 10) for key in self._columns)
+        facts = [f"{self._columns.name} takes the values {steps}", f"The shocks stated are those of {stated}"]
+        binding = {label: [name for name, binds in r.limits.items() if binds] for label, r in records.items()}
+        facts += [f"Binding at {label}: {listing(names)}" for label, names in binding.items() if names]
+        return replace(
+            report,
+            records={"": replace(records[stated], residual=worst, warnings=[], limits={})},
+            facts={"Sweep": facts},
+            warnings=[
+                *report.warnings,
+                *(f"{label}: {w}" for label, r in records.items() for w in r.warnings),
+            ],
+        )
 
 
 def run(
@@ -169,8 +191,8 @@ def plan_sweep(bench: Bench, shock: Any, values: Any, scenario: Any = None) -> C
     if isinstance(shock, Scenario):
         if scenario is not None:
             raise DataError("scenario= goes with a variable's name. Leave it out to sweep a whole scenario.")
-        return partial(_compare, Sweep, f"size of {shock.name}", bench, _shares(bench, shock, sizes))
-    if not isinstance(shock, str):
+        return partial(_compare, Sweep, f"share of {shock.name}", bench, _shares(bench, shock, sizes))
+    if not isinstance(shock := plain(shock), str):
         raise DataError(f"Cannot sweep {shock}. Give a Scenario, or a variable's name such as 'TMADJ'.")
     rest = Trial((), {}) if scenario is None else bench.trial(one_scenario(scenario))
     bench.close(rest.closure)

@@ -1,7 +1,7 @@
 """A scenario: shocks and a closure, held as plain data that belongs to no model."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -91,11 +91,22 @@ def closure_steps(closure: Any) -> tuple[Any, ...]:
             f"{wrong[0]!r} is not a closure. Give a rule's name, a mapping such as "
             "{'fixed_wage': ['labour']}, or a list of these."
         )
-    return tuple(map(_plain, steps))
+    steps = tuple(map(plain, steps))
+    for rule, wanted in (pair for step in steps if isinstance(step, dict) for pair in step.items()):
+        if isinstance(wanted, list | tuple) and not all(map(_is_label, wanted)):
+            raise ClosureError(
+                f"{rule} is {wanted!r}. Give a list of names, or one mapping of them to levels."
+            )
+    return steps
+
+
+def _is_label(item: Any) -> bool:
+    parts = item if isinstance(item, list | tuple) else [item]
+    return all(isinstance(part, Hashable) for part in parts)
 
 
 def finite(value: Any, what: str) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool) and -1e300 < value < 1e300:
+    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300:
         return float(value)
     raise DataError(f"{what} is {value!r}. Give a finite number, such as 1.2.")
 
@@ -107,7 +118,7 @@ def _shocks(given: Any, where: str) -> dict[str, float]:
         raise DataError(f"{where} is {given!r}. Give names and numbers, such as {{'TMADJ': 0}}.")
     shocks = {}
     for key, value in given.items():
-        name = _plain(key)
+        name = plain(key)
         if not isinstance(name, str):
             raise DataError(f"{where} has the key {key!r}. Give a variable's name, such as 'PWM[cfood]'.")
         by_element = value.items() if isinstance(value, Mapping | pd.Series) else [(None, value)]
@@ -118,12 +129,12 @@ def _shocks(given: Any, where: str) -> dict[str, float]:
     return shocks
 
 
-def _plain(item: Any) -> Any:
+def plain(item: Any) -> Any:
     """A copy that holds nothing of a live model, so that it can be compared, and sent to a worker."""
     if getattr(item, "ctype", None) in (Var, Param, Expression):
         return item.name if item.is_indexed() else name_of(item)
     if isinstance(item, Mapping | pd.Series):
-        return {key: _plain(value) for key, value in item.items()}
+        return {key: plain(value) for key, value in item.items()}
     if isinstance(item, str) or not isinstance(item, Iterable):
         return item
-    return tuple(map(_plain, item)) if isinstance(item, tuple) else list(map(_plain, item))
+    return tuple(map(plain, item)) if isinstance(item, tuple) else list(map(plain, item))

@@ -58,7 +58,7 @@ def apply_closure(m: Any, steps: Iterable[Any]) -> None:
             raise ClosureError(f"{m.name} has no closure rule {name!r}. {suggest(name, offered)}")
         close_as(m, rules)
         if len(rules) < len(step):
-            swap(**{side: elements(m, step.get(side, [])) for side in SWAP})
+            swap(fix=elements(m, step.get("fix", [])), free=elements(m, step.get("free", [])))
 
 
 def shocks_of(m: Any, scenario: Scenario) -> dict[Place, Shock]:
@@ -66,6 +66,8 @@ def shocks_of(m: Any, scenario: Scenario) -> dict[Place, Shock]:
     shocks: dict[Place, Shock] = {}
     for how in OPERATIONS:
         for place, (element, number) in by_element(m, getattr(scenario, how)).items():
+            if element.value is None and how != "set" and place not in shocks:
+                raise DataError(f"{place} has no value yet, so {how} cannot change it. Use set.")
             shocks[place] = shocks.get(place, Shock(element.value))._replace(**{how: number})
     return shocks
 

@@ -147,7 +147,7 @@ def _advice(line: str) -> str:
         "[\u00a0\u200b]": "The line holds an invisible character. Type its spaces again.",
         r"\\": "In a path, write / for each backslash, or put the path in single quotes.",
         r"(?:^|[{,])\s*\w+\[": 'Put a name with brackets in quotes: "PWM[cfood]" = 1.2.',
-        r"\d,\d|\d\s*%|=\s*-?\.\d": "Write a number as 0.5 or 1.2: with a point, a digit before it, and no % sign.",
+        r"\d,\d|\d\s*%|=\s*-?\.\d": "Write a number as 0.5: with a point, a digit before it, and no %.",
         r"^\[\w+\]": "A table that comes more than once takes double brackets: [[scenario]].",
     }
     general = "Text goes in quotes, and each key stands once in its table."

@@ -80,7 +80,7 @@ def _gathered(study: Study, outcomes: Mapping[str, Outcome | SageError]) -> Repo
         if isinstance(outcome, SageError):
             warnings.append(_failed(name, outcome))
             continue
-        report = outcome.report(study.show)
+        report = outcome._reported(study.show)
         for key, record in report.records.items():
             records[": ".join(filter(None, (name, key)))] = record
         tables += [
@@ -92,7 +92,7 @@ def _gathered(study: Study, outcomes: Mapping[str, Outcome | SageError]) -> Repo
 
 
 def _within(name: str, table: Table, *, leading: bool, chosen: bool) -> Table:
-    """A table under its experiment's name. Only the first has variables on the page, unless some were chosen."""
+    """A table under its experiment's name. Unless chosen, only the first one's variables are on the page."""
     if not name:
         return table
     reach = "workbook" if table.reach == "page" and not (leading or chosen) else table.reach
