@@ -4,9 +4,9 @@ python benchmarks/paper_gemina.py
 """
 
 import pandas as pd
-from sagecge.models import gemina
 
 import sagecge as cge
+from sagecge.models import gemina
 
 # The table SCALRES of Appendix 7.2, in billion rupiah. CURACT is in billion dollars.
 PRINTED = {

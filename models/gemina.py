@@ -8,12 +8,6 @@ finds the benchmark, `gemina_variables` declares the variables, and this file re
 from functools import partial
 from typing import Any
 
-from sagecge.models.gemina_calibration import Benchmark, nonzero
-from sagecge.models.gemina_data import read_workbook
-from sagecge.models.gemina_sam import new_sam
-from sagecge.models.gemina_tables import TABLES
-from sagecge.models.gemina_variables import declare_variables
-
 from sagecge.benchmark import base
 from sagecge.blocks import (
     declare,
@@ -33,6 +27,11 @@ from sagecge.blocks.equations import Model, Term, at, define, equate, named, sum
 from sagecge.blocks.government import taxed
 from sagecge.blocks.nests import Flow
 from sagecge.description import Setting, description
+from sagecge.models.gemina_calibration import Benchmark, nonzero
+from sagecge.models.gemina_data import read_workbook
+from sagecge.models.gemina_sam import new_sam
+from sagecge.models.gemina_tables import TABLES
+from sagecge.models.gemina_variables import declare_variables
 
 __all__ = ["build"]
 

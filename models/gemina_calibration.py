@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sagecge.models.gemina_data import ROUNDING, SLACK, Workbook
-from sagecge.models.gemina_sam import take_flows
 
 from sagecge.data import Elasticity, Sam, ready_sam, resolve_elasticities
 from sagecge.data.checks import refuse_imbalance
 from sagecge.data.ledger import Ledger
 from sagecge.data.rounding import SMALL
 from sagecge.errors import DataError, listing, notice
+from sagecge.models.gemina_data import ROUNDING, SLACK, Workbook
+from sagecge.models.gemina_sam import take_flows
 
 NOISE = 1e-11  # of a total: what floating-point sums leave of a zero
 

@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
-from sagecge.models.gemina_calibration import Benchmark
 
+from sagecge.models.gemina_calibration import Benchmark
 from sagecge.results.digits import beside_benchmark
 
 Read = Callable[[str], Any]  # a result's `base` or `level`

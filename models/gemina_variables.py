@@ -4,10 +4,10 @@ Sums marked ($) are in foreign money.
 """
 
 import pyomo.environ as pyo
-from sagecge.models.gemina_calibration import Benchmark, nonzero
 
 from sagecge.blocks.declare import instrument, like, price, quantity, real, value
 from sagecge.blocks.equations import Model
+from sagecge.models.gemina_calibration import Benchmark, nonzero
 
 
 def declare_variables(m: Model, b: Benchmark) -> None:

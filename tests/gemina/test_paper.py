@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from gemina_workbooks import BUNDLED, bundled_sheets, save
 from outside import outside
-from sagecge.models import gemina
-from sagecge.sams import make_indonesia_1985
 
 import sagecge as cge
 from sagecge.data import read_table
+from sagecge.models import gemina
+from sagecge.sams import make_indonesia_1985
 
 BASE_YEAR = {
     "TARIFF": 607.3,

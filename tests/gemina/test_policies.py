@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from sagecge.models import gemina
 from suite import assert_balanced
 
 import sagecge as cge
+from sagecge.models import gemina
 
 
 @pytest.fixture(scope="module")

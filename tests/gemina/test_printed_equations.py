@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from sagecge.models import gemina
 
 import sagecge as cge
+from sagecge.models import gemina
 
 BOOK = pd.read_excel(cge.sams.path("gemina-1985.xlsx"), sheet_name=None, index_col=0, engine="calamine")
 SAM = BOOK["SAM"].fillna(0)

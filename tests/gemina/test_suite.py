@@ -2,10 +2,10 @@
 
 import pytest
 from gemina_workbooks import bundled_sheets, disguised, island_sheets, save
-from sagecge.models import gemina
 from suite import ModelSuite
 
 import sagecge as cge
+from sagecge.models import gemina
 
 ECONOMIES = {"indonesia": bundled_sheets, "island": island_sheets}
 

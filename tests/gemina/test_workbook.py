@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from gemina_workbooks import BUNDLED, bundled_sheets, disguised, island_sheets, save
-from sagecge.models import gemina
 from suite import assert_balanced, assert_same_sam
 
 import sagecge as cge
+from sagecge.models import gemina
 
 
 @pytest.fixture
