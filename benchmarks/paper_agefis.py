@@ -6,10 +6,10 @@ python benchmarks/paper_agefis.py [--sectors]
 import sys
 
 import pandas as pd
-from sagecge.models import agefis
-from sagecge.sams.make_agefis import GOODS, reconstruct
 
 import sagecge as cge
+from sagecge.models import agefis
+from sagecge.sams.make_agefis import GOODS, reconstruct
 
 # Each figure's variable, and its published change when the money is saved and when households get it.
 PERCENT = {

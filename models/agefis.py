@@ -7,9 +7,6 @@ labels such as (eq_xd) are those of its section 7.7.
 from typing import Any
 
 import pandas as pd
-from sagecge.models import agefis_closures, agefis_reports
-from sagecge.models.agefis_accounts import OWNERSHIP, Accounts
-from sagecge.models.agefis_merging import fit_structure
 
 from sagecge import sams
 from sagecge.blocks import (
@@ -28,6 +25,9 @@ from sagecge.blocks.equations import Model, Term, at, define, equate, named, rel
 from sagecge.blocks.nests import Flow
 from sagecge.data import ready_sam, resolve_elasticities
 from sagecge.description import description
+from sagecge.models import agefis_closures, agefis_reports
+from sagecge.models.agefis_accounts import OWNERSHIP, Accounts
+from sagecge.models.agefis_merging import fit_structure
 
 __all__ = ["build"]
 

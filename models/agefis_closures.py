@@ -1,10 +1,10 @@
 """AGEFIS's closures: those of the paper's sections 2, 4 and 8, and the rules that all models share."""
 
-from sagecge.models.agefis_accounts import Accounts
-
 from sagecge.blocks import declare, factors, government, investment, rules
 from sagecge.blocks.equations import Model, define
 from sagecge.description import NUMERAIRE, Setting, description
+from sagecge.errors import listing
+from sagecge.models.agefis_accounts import Accounts
 
 
 def offer(m: Model, b: Accounts) -> None:
@@ -28,7 +28,8 @@ def _factor_rules(m: Model, b: Accounts) -> None:
 
     rules.offer(m, "long_run", "Every factor is mobile and fully employed.", *mobile.values())
     if b.labour:
-        doc = "Nominal wages are fixed and employment moves. Other factors stay in their sectors."
+        wages = f"Nominal wages ({listing(b.labour, 12)})"
+        doc = f"{wages} are fixed and employment moves. Other factors stay in their sectors."
         rules.offer(m, "short_run", doc, *short.values())
         doc = "Labour is mobile and fully employed. Other factors stay in their sectors."
         rules.offer(

@@ -48,6 +48,7 @@ def fit_structure(sam: Sam) -> tuple[Sam, list[str]]:
     _check(sam)
     books = _Books(sam)
     _net_refunds(books)
+    _subsidise_losses(books)
     _sell_margins_to_users(books)
     _merge_producers(books)
     _merge_institutions(books)
@@ -160,6 +161,16 @@ def _net_refunds(books: _Books) -> None:
     flows[taxes] = 0.0
 
 
+def _subsidise_losses(books: _Books) -> None:
+    """The government covers a producer's negative factor payment, and earns as much more from the factor."""
+    flows, factors, producers = books.flows, books.of("factor"), books.of(*PRODUCERS)
+    if (losses := flows.loc[factors, producers].clip(upper=0)).any(axis=None):
+        books.say(f"The operating losses of {listing(losses.columns[losses.any()], 4)} count as subsidies.")
+        flows.loc[factors, producers] -= losses
+        flows.loc[books.names["SC"], producers] += losses.sum()
+        flows.loc[books.names["GO"], factors] -= losses.sum(axis=1)
+
+
 def _sell_margins_to_users(books: _Books) -> None:
     """The users of a good buy its trade and transport services themselves, in step with their purchases."""
     flows, margins, commodities = books.flows, books.active(books.of("margin")), books.of("commodity")
@@ -244,12 +255,6 @@ def _reroute(books: _Books) -> None:
     collector = names["TAX"] if flows.loc[names["TAX"], [home, firm]].any() else state
     send([*taxes, state], [home, firm], collector, "income tax")
     send([state, *books.of("income_tax", "factor_tax")], goods, names["TX"], "indirect tax")
-
-    if (losses := flows.loc[factors, goods].clip(upper=0)).any(axis=None):
-        books.say(f"The operating losses of {listing(losses.columns[losses.any()], 4)} count as subsidies.")
-        flows.loc[factors, goods] -= losses
-        flows.loc[names["SC"], goods] += losses.sum()
-        flows.loc[state, factors] -= losses.sum(axis=1)
 
 
 def _tax_output_and_imports(books: _Books) -> None:

@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
-from sagecge.models.agefis_accounts import OWNERSHIP, Accounts
 
 from sagecge.benchmark import base
 from sagecge.blocks import declare, macro
@@ -12,6 +11,7 @@ from sagecge.blocks.equations import Model, at, define, named, total
 from sagecge.data import Sam
 from sagecge.data.ledger import series
 from sagecge.description import description
+from sagecge.models.agefis_accounts import OWNERSHIP, Accounts
 
 # The rows of the paper's gdpcompexp, and the stem of their variables: WCON_C, PCON_C, XCON_C and so on.
 SPENDING = {
@@ -55,7 +55,7 @@ def add(m: Model, b: Accounts) -> None:
         macro.report(m, employment=macro.at_benchmark_prices(jobs))
     about = description(m)
     about.labels = BUDGET_ITEMS | about.labels
-    about.headline = ["XTOT", "PTOT", "PQ_S", "XHOU_S", "XEXP", "XIMP", "PFAC"]
+    about.headline = ["XTOT", "PTOT", "PQ_S", "XHOU_S", "XEXP", "XIMP", "YFAC"]
     about.reports |= {
         "sam": partial(new_sam, b),
         "delBUDGET": budget_change,

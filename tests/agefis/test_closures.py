@@ -3,9 +3,9 @@
 import math
 
 import pytest
-from sagecge.models import agefis
 
 import sagecge as cge
+from sagecge.models import agefis
 
 
 @pytest.fixture(scope="module")

@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from sagecge.models import agefis
 
 import sagecge as cge
+from sagecge.models import agefis
 
 TINY = 1e-7
 QUANTITIES = ["XFAC", "XFACSUP", "XFACRO", "XINV_S", "FXG_S", "FXG_SC", "FXEXP", "FTRCO"]

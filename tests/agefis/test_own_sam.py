@@ -4,11 +4,11 @@ import pandas as pd
 import pytest
 from economies import PAPER, economy, extended_economy, paper_economy
 from outside import outside
-from sagecge.models import agefis
 from suite import assert_balanced, assert_same_sam
 
 import sagecge as cge
 from sagecge.data import ready_sam
+from sagecge.models import agefis
 
 REAL = [
     "indonesia-2018.csv",
@@ -136,9 +136,16 @@ def test_the_workbooks_elasticities_follow_activities_to_their_goods():
 
 
 def test_factors_of_unknown_type_are_reported(caplog):
-    m = agefis.build(paper_economy().aggregate({"labour": "hands", "land": "f3"}))
-    assert "hands, f3 do not say if they are labour, so there is no short_run" in caplog.text
+    # With no enterprise among their owners, the flows do not tell the factors apart either.
+    sam = paper_economy().aggregate({"labour": "f1", "land": "f3", "firms": "urban", "banks": "urban"})
+    m = agefis.build(cge.Sam(sam.flows, dict(sam.kinds) | {"urban": "household"}))
+    assert "f1, f3 do not say if they are labour, so there is no short_run" in caplog.text
     assert "short_run" not in cge.closures(m).index
+
+
+def test_the_short_run_says_which_factors_it_takes_for_labour():
+    m = agefis.build(paper_economy().aggregate({"labour": "f1"}))
+    assert "wages (f1)" in cge.closures(m).at["short_run", "meaning"]
 
 
 def test_a_tax_that_the_sam_lacks_gets_an_account():
@@ -147,6 +154,15 @@ def test_a_tax_that_the_sam_lacks_gets_an_account():
     sam = cge.solve(m, "newton").sam
     assert paid(sam, ("subsidy",), ("sector",)) < 0
     assert_balanced(sam)
+
+
+def test_a_small_operating_loss_becomes_a_subsidy():
+    sam = economy(PAPER, {"shop": "land -0.3"})
+    r = cge.solve(agefis.build(sam), "newton")
+    assert r.base("VSC").sum() == pytest.approx(-sam.flows.at["land", "shop"])
+    assert r.base("SG") == pytest.approx(sam.flows.at["saving", "state"])
+    assert any("operating losses of shop count as subsidies" in note for note in r.notes)
+    assert_balanced(r.sam)
 
 
 def test_a_flow_with_no_place_is_named():

@@ -1,9 +1,9 @@
 """The removal of the electricity subsidy in the short run, against the paper's section 4."""
 
 import pytest
-from sagecge.models import agefis
 
 import sagecge as cge
+from sagecge.models import agefis
 
 SAVING, TRANSFERS, SUBSIDY = (
     ("SAVING", "EXPENDITURE"),

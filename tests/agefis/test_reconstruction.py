@@ -1,10 +1,10 @@
 """The reconstructed SAM of 2003 against what the paper prints of the original."""
 
 import pytest
-from sagecge.sams import make_agefis
-from sagecge.sams.make_agefis import FACTORS, GOODS
 
 import sagecge as cge
+from sagecge.sams import make_agefis
+from sagecge.sams.make_agefis import FACTORS, GOODS
 
 
 @pytest.fixture(scope="module")

@@ -3,12 +3,12 @@
 import pytest
 from economies import extended_economy
 from outside import outside
-from sagecge.models import agefis
-from sagecge.models.agefis_merging import fit_structure
 from suite import ModelSuite, assert_same_sam
 
 import sagecge as cge
 from sagecge.data import ready_sam
+from sagecge.models import agefis
+from sagecge.models.agefis_merging import fit_structure
 
 
 class TestAgefis(ModelSuite):
