@@ -37,6 +37,13 @@ def test_one_household_follows_new_purchases(small):
     np.testing.assert_allclose(small.replace(USE=2 * small.USE, TAX=2 * small.TAX).HOUPUR, 2 * small.HOUPUR)
 
 
+@pytest.mark.filterwarnings("error")
+def test_part_of_a_key_selects_from_a_table_in_the_datas_order(small):
+    trade = small.replace(REG=("West", "East", "South", "North"), elasticities={}).table("TRADE")
+    assert trade["Trade", "dom", "East"].tolist() == small.TRADE[3, 0, 1].tolist()
+    np.testing.assert_array_equal(trade["Trade", "dom"].unstack(), small.TRADE[3, 0])
+
+
 def test_tables_and_elasticities_have_named_labels(small):
     assert small.table("TRADE")["Good2", "imp", "Region1", "Region3"] == small.TRADE[1, 1, 0, 2]
     assert small.elasticities["income"].index.names == ["commodity", "household", "region"]

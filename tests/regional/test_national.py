@@ -9,10 +9,11 @@ from outside import outside
 from provinces import province_inputs, provinces
 from regional_checks import assert_balanced, gdp
 
-from sagecge import DataError, Sam, read_sam, regionalise, sams
+from sagecge import DataError, Sam, read_sam, regionalise, sams, solve
 from sagecge.data import ready_sam
 from sagecge.data.io_table import read_io
 from sagecge.data.regional.naming import sort_of_good
+from sagecge.models import emerald
 
 PLACES = pd.DataFrame({"x": [0, 1, 5], "y": 0}, ["West", "Middle", "East"])
 
@@ -50,13 +51,14 @@ CELLS = {
 }  # fmt: skip
 
 
-def tiny(*loops):
+def tiny(*loops, **more_kinds):
     """A small SAM. Each loop is an amount and the accounts that pass it round, which keeps the balance."""
-    flows = pd.Series(CELLS).unstack().reindex(index=list(KINDS), columns=list(KINDS)).fillna(0.0)
+    kinds = KINDS | more_kinds
+    flows = pd.Series(CELLS).unstack().reindex(index=list(kinds), columns=list(kinds)).fillna(0.0)
     for amount, *accounts in loops:
         for payer, payee in zip(accounts, [*accounts[1:], accounts[0]], strict=True):
             flows.loc[payee, payer] += amount
-    return Sam(flows, KINDS)
+    return Sam(flows, kinds)
 
 
 def test_a_small_sam_worked_by_hand():
@@ -97,6 +99,28 @@ def test_flows_that_term_has_no_array_for(loop, note, measure, expected):
     assert gdp(db) == pytest.approx(gdp_of(sam))
 
 
+def test_an_activity_that_markets_nothing_gets_a_good_of_its_own():
+    sam = tiny((6, "home", "garden", "labour"), garden="activity")
+    db = in_three(sam, ["farm", "shop", "garden"])
+    assert db.COM[-1] == "garden"
+    assert (db.MAKE[-1, -1].sum(), db.HOUPUR[-1].sum()) == pytest.approx((6, 6))
+    assert gdp(db) == pytest.approx(gdp_of(sam))
+
+
+@pytest.mark.parametrize("loop", [(4, "home", "vat", "state"), (4, "state", "labour", "home")])
+def test_gdp_that_bypasses_the_producers_gets_a_notice(loop):
+    assert "lowers GDP by 4" in " ".join(in_three(tiny(loop), ["farm", "shop"]).notes)
+
+
+def test_goods_that_bear_no_margin_may_still_be_merchandise():
+    sam = read_sam(outside("sams/bangladesh-2016.xlsx"))
+    regions = in_three(sam, sam.accounts("activity")).elasticities["regions"]
+    assert not sam.flows.loc[sam.accounts("margin"), ["crice", "cmeat", "ccoal"]].to_numpy().any()
+    assert " ".join(regions.index[regions < 5]) == (
+        "celec cwatr ccons ctrad ctran chotl crest ccomm cfsrv creal cbsrv cpadm ceduc cheal cosrv"
+    )
+
+
 def test_labour_may_be_named():
     db = in_three(tiny(), ["farm", "shop"], labour="Capital")
     assert db.OCC == ("capital",)
@@ -113,11 +137,18 @@ def test_a_flow_with_no_place_is_named():
     ["ethiopia-2022.csv", "south-africa-2015.xlsx", "bangladesh-2016.xlsx", "south-africa-2019-long.csv",
      "philippines-16-sectors.xlsx", "hosoe-textbook.csv", "pep-example.xls"],
 )  # fmt: skip
-def test_real_sams_keep_their_gdp(name):
+def test_real_sams_keep_their_gdp_and_can_be_solved(name):
     sam = ready_sam(read_sam(outside(f"sams/{name}")), losses=True)
     labour = ["cler", "craf", "doms", "elmn", "mang", "oper", "prof", "sale", "skag", "tech"]
     db = in_three(sam, sam.accounts("activity", "sector"), labour=labour if "2019" in name else None)
     assert gdp(db) == pytest.approx(gdp_of(sam), rel=1e-9)
+
+    m, largest = emerald.build(db), db.IND[db.MAKE.sum((0, 2)).argmax()]
+    m.PTXRATE[largest, "West"].fix(m.PTXRATE[largest, "West"].value - 0.01)
+    r = solve(m, solver="newton")
+    assert r.base("nominal_gdp") == pytest.approx(gdp_of(sam), rel=1e-9)
+    growth = r.pct("XTOT")[largest]
+    assert growth["West"] > max(0, growth["Middle"], growth["East"])
 
 
 def test_an_unbalanced_sam_is_refused():
@@ -187,10 +218,11 @@ def test_operating_losses_become_subsidies(given):
     [
         ("merchandise", ["Transport equipment", "Electrical machinery", "MachinElec", "Forestry",
                          "Preserved fruit", "Construction materials", "Refined petroleum",
-                         "Agriculture, hunting and related services"]),
+                         "Agriculture, hunting and related services", "consumer goods"]),
         ("trade", ["Wholesale and retail trade; repair of motor vehicles", "cTradStor", "Trade"]),
         ("transport", ["Water transport", "cLandTran", "Transportation and storage"]),
-        ("local", ["ElecGasWater", "Electricity, gas and water", "Real estate", "GovSrvces", "cConstruc"]),
+        ("local", ["ElecGasWater", "Electricity, gas and water", "Real estate", "GovSrvces", "cConstruc",
+                   "cpadm"]),
         ("service", ["HotelRest", "cRestHot", "Financial services", "Information and communication"]),
     ],
 )  # fmt: skip

@@ -146,6 +146,31 @@ def test_a_mapping_shares_and_adds_sectors(small, given):
         assert_same(regionalise(**given, mapping=mapping), small)
 
 
+def test_a_mapping_file_may_have_merged_cells_and_no_line_is_lost(small, given, tmp_path):
+    levels, file = given["shares"], tmp_path / "mapping.csv"
+    part = levels.loc["Good1"] * [0.1, 0.9, 0.5, 0]
+    levels.loc["rice"], levels.loc["maize"] = part, levels.loc["Good1"] - part
+    levels.loc["Good1"] = 1
+    for text in ("Sectors,\nnational,regional\nGood1,rice\n,maize\n", "Good1,rice,maize\n"):
+        file.write_text(text)
+        assert_same(regionalise(**given, mapping=file), small)
+    for text, message in (
+        ("Goood1,rice\nGood2,maize\n", "Did you mean 'Good1'"),
+        ("national,regional\n", "holds no mapping"),
+        ("rice\nmaize\n", "holds no mapping"),
+    ):
+        file.write_text(text)
+        with pytest.raises(DataError, match=message):
+            regionalise(**given, mapping=file)
+
+
+def test_names_that_are_not_in_the_first_column_are_asked_for_there(given, tmp_path):
+    for name in ("shares", "locations"):
+        given[name].reset_index().iloc[:, ::-1].to_csv(tmp_path / "table.csv", index=False)
+        with pytest.raises(DataError, match="the names must come first"):
+            regionalise(**given | {name: tmp_path / "table.csv"})
+
+
 def test_a_workbook_holds_every_table_and_an_argument_overrides_it(small, given, tmp_path):
     with pd.ExcelWriter(tmp_path / "shares.xlsx") as book:
         given["shares"].rename({"Trade": "shops"}).T.to_excel(book, sheet_name="Shares")

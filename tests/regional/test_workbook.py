@@ -4,10 +4,11 @@ import numpy as np
 import openpyxl
 import pytest
 from regional_checks import ARRAYS, assert_balanced, gdp
-from sagecge.sams import make_emerald
 
-from sagecge import DataError, read_regional, regionalise, sams
+from sagecge import DataError, read_regional, regionalise, sams, solve
 from sagecge.data.io_table import read_io
+from sagecge.models import emerald
+from sagecge.sams import make_emerald
 
 
 @pytest.fixture(scope="module")
@@ -64,6 +65,24 @@ def test_titles_blank_rows_and_another_order_change_nothing(small, edited):
     np.testing.assert_allclose(edited(edit).CAP, small.CAP, rtol=1e-15)
 
 
+def test_labels_may_come_last_and_totals_and_remarks_are_passed_over(small, edited, caplog):
+    def edit(book):
+        for name in ("TRADE", "armington"):
+            header, *rows = book[name].values
+            del book[name]
+            sheet = book.create_sheet(name)
+            sheet.append([*header[::-1], "Remarks", "Total"])
+            for row in rows:
+                sheet.append([*row[::-1], "revised in 2019", 99])
+            sheet.append([*[99] * (len(header) - 1), "Total"])
+        book.create_sheet("armingtn").append(["Good1", 3])
+
+    back = edited(edit)
+    np.testing.assert_allclose(back.TRADE, small.TRADE, rtol=1e-15)
+    assert back.elasticities["armington"].equals(small.elasticities["armington"])
+    assert "sheet armingtn" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("sheet", "cell", "value", "message"),
     [
@@ -71,6 +90,7 @@ def test_titles_blank_rows_and_another_order_change_nothing(small, edited):
         ("CAP", "A3", "Good22", "A3: 'Good22' is no industry.*Did you mean 'Good2'"),
         ("CAP", "A3", "Good1", "second row for Good1"),
         ("CAP", "C1", "Region1", "second column for Region1"),
+        ("CAP", "C1", "Regon2", "C1: 'Regon2' is no region.*Did you mean 'Region2'"),
         ("CAP", "A1", "sector", "no row with the headings industry"),
         ("armington", "B3", None, "armington is nan for commodity Good2"),
         ("about", "B1", 2, "format 2.*Upgrade"),
@@ -96,23 +116,29 @@ def bundled():
 def test_the_bundled_database_has_the_papers_size_and_the_gdp_of_1995(bundled):
     assert (len(bundled.COM), len(bundled.IND), len(bundled.REG), len(bundled.OCC)) == (19, 19, 26, 9)
     assert {"JaTeng", "DIY"} < set(bundled.REG) and bundled.MAR == ("Trade", "Transport")
-    assert "illustrative" in bundled.title
     assert_balanced(bundled)
     national = read_io(sams.path("indonesia-io-1995.xlsx"))
     assert gdp(bundled) == pytest.approx(national.value_added.sum() / 1000, rel=1e-7)
     assert bundled.TRADE[:, 1].sum() == pytest.approx(national.imports.sum() / 1000, rel=1e-7)
 
 
+def test_whatever_is_made_from_the_bundled_shares_is_labelled_illustrative(bundled, tmp_path):
+    remade = regionalise(sams.path("indonesia-regional-shares.xlsx"), ports=["DKI"])
+    coarse = bundled.aggregate({"Goods": bundled.COM[:12]}, {"Indonesia": bundled.REG})
+    coarse.to_har(tmp_path / "coarse.har")
+    for db in (bundled, remade, coarse, read_regional(tmp_path / "coarse.har")):
+        assert "illustrative" in db.title
+    assert "illustrative" in str(solve(emerald.build(coarse), solver="newton"))
+
+
 def test_the_bundled_workbooks_are_what_their_script_makes(bundled, tmp_path):
     make_emerald.write_inputs(tmp_path / "inputs.xlsx")
     for inputs in (tmp_path / "inputs.xlsx", sams.path("indonesia-regional-shares.xlsx")):
         made = regionalise(inputs)
-        assert (made.title, made.REG, list(made.elasticities)) == (
-            bundled.title,
-            bundled.REG,
-            list(bundled.elasticities),
-        )
-        for name in ARRAYS:
+        for name in ("title", "COM", "IND", "MAR", "OCC", "REG", "HOU"):
+            assert getattr(made, name) == getattr(bundled, name)
+        assert list(made.elasticities) == list(bundled.elasticities)
+        for name in (*ARRAYS, "POP"):
             np.testing.assert_allclose(getattr(made, name), getattr(bundled, name), rtol=1e-7)
         for name, values in made.elasticities.items():
             assert values.equals(bundled.elasticities[name])

@@ -205,7 +205,11 @@ class RegionalDatabase:
     def index(self, axes: str) -> pd.Index:
         """The labels of every cell along `axes`, such as "id", in the order of `array.ravel()`."""
         levels = [pd.Index(self.labels(axis), name=AXES[axis].name, dtype=str) for axis in axes]
-        return levels[0] if len(levels) == 1 else pd.MultiIndex.from_product(levels)
+        if len(levels) == 1:
+            return levels[0]
+        # Levels in the data's order keep the codes sorted, so pandas finds a partial key without a warning.
+        codes = [grid.ravel() for grid in np.indices(self.shape(axes), np.int32)]
+        return pd.MultiIndex(levels, codes, names=[level.name for level in levels])
 
     def cell(self, axes: str, place: Iterable[Any]) -> str:
         """A cell in words: "commodity TCF, region DIY"."""

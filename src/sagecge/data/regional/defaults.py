@@ -29,20 +29,21 @@ _USUAL = {
 
 
 def _sorts(table: SupplyUse) -> pd.Series:
+    """A good with no telling name is merchandise, unless the table has margins and it bears none."""
+    otherwise = "service" if table.margins.any() else "merchandise"
     names = (f"{good} {table.descriptions.get(good, '')}" for good in table.goods)
-    return pd.Series([naming.sort_of_good(name) for name in names], table.goods)
+    return pd.Series([naming.sort_of_good(name, otherwise) for name in names], table.goods)
 
 
 def travel(table: SupplyUse, given: Any) -> pd.DataFrame:
-    """How far each good travels. Where the national table has margins, merchandise is what bears them."""
-    sorts = _sorts(table).replace(["trade", "transport"], "service")
-    if table.margins.any():
-        sorts = sorts.replace("merchandise", "service").mask(table.margins.any(1), "merchandise")
+    """How far each good travels. Whatever bears margins in the national table is merchandise."""
+    sorts = _sorts(table).replace(["trade", "transport"], "service").mask(table.margins.any(1), "merchandise")
     settings = inputs.overridden(TRAVEL.loc[sorts].set_axis(table.goods), given, "travel", _LIMITS)
     services = settings.index[settings["freight"] == 0]
     note = f"Services, which need no margins or ports: {listing(services, 40) or 'none'}."
-    if given is None and not table.margins.any():
-        table.tell(f"{note} They were told from their names: set `travel` to change them.")
+    if given is None:
+        evidence = "names and margins" if table.margins.any() else "names"
+        table.tell(f"{note} They were told from their {evidence}: set `travel` to change them.")
     else:
         table.notes.append(note)
     return settings

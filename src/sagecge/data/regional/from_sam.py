@@ -14,7 +14,7 @@ from sagecge.errors import DataError, listing, notice
 
 _SALES_TAXES = ("sales_tax", "excise_tax")
 _OTHER_TAXES = ("production_tax", "subsidy", "factor_use_tax", "factor_tax", "income_tax")
-_TAXES = ("import_tax", "export_tax", *_SALES_TAXES, *_OTHER_TAXES)
+_PRODUCT_TAXES = ("import_tax", "export_tax", *_SALES_TAXES)
 
 
 class _Blocks(Ledger):
@@ -38,7 +38,7 @@ class _Blocks(Ledger):
 
 
 def from_sam(sam: Sam, labour: Sequence[str] | None) -> SupplyUse:
-    """The accounts of production and trade. Incomes and transfers have no place in a TERM database."""
+    """The accounts of production and trade."""
     ledger = _Blocks(sam)
     goods, industries = ledger.accounts("commodity", "sector"), ledger.accounts("activity", "sector")
     households = ledger.accounts("household")
@@ -52,10 +52,10 @@ def from_sam(sam: Sam, labour: Sequence[str] | None) -> SupplyUse:
         final = [ledger.received(sellers, kind) for kind in ("capital", "government", "world", "stocks")]
         return np.column_stack([ledger.block(sellers, industries + households), *final])
 
-    purchases = sales(goods)
+    purchases, direct_sales = sales(goods), sales(activities)
     make = np.zeros((len(goods), len(industries)))
     make[np.ix_(~is_sector, is_activity)] = ledger.block(activities, ledger.accounts("commodity")).T
-    notes = [*sam.notes, *_route_direct_sales(sales(activities), activities, make, is_activity, purchases)]
+    notes = list(sam.notes)
     if (bought := ledger.received(goods, "enterprise")).any():
         consumption = purchases[:, len(industries) : -4]
         consumption += np.outer(bought, consumption.sum(0) / consumption.sum())
@@ -66,7 +66,7 @@ def from_sam(sam: Sam, labour: Sequence[str] | None) -> SupplyUse:
     production_taxes = ledger.taxes(industries, *_OTHER_TAXES) + ledger.paid(industries, "government")
     table = SupplyUse(
         title=sam.title,
-        goods=goods,
+        goods=goods.copy(),
         industries=industries,
         skills=skills,
         households=households,
@@ -81,39 +81,53 @@ def from_sam(sam: Sam, labour: Sequence[str] | None) -> SupplyUse:
         wages=wages,
         capital=capital,
         land=land,
-        production_taxes=production_taxes + ledger.taxes(industries, *_TAXES),
+        production_taxes=production_taxes + ledger.taxes(industries, *_PRODUCT_TAXES),
         descriptions=sam.descriptions,
         elasticities=sam.elasticities,
         notes=notes,
     )
-    costs = purchases[:, : len(industries)].sum(0) + wages.sum(1) + capital + land + table.production_taxes
+    inputs = np.vstack([purchases, direct_sales])[:, : len(industries)].sum(0)
+    costs = inputs + wages.sum(1) + capital + land + table.production_taxes
     make[is_sector, ~is_activity] = costs[~is_activity]
-    imported_inputs = ledger.paid(industries, "world")
-    others = [name for name in sam.accounts() if name not in {*goods, *industries, *sam.accounts("margin")}]
-    ledger.take("incomes and transfers", others, others)
+    _route_direct_sales(table, activities, direct_sales)
+    table.add_imported_inputs(ledger.paid(industries, "world"))
+    _leave_out_incomes(ledger, table)
     ledger.refuse_rest("A regional database")
-    table.add_imported_inputs(imported_inputs)
     return table
 
 
-def _route_direct_sales(
-    sales: np.ndarray, activities: list[str], make: np.ndarray, columns: np.ndarray, purchases: np.ndarray
-) -> list[str]:
+def _route_direct_sales(table: SupplyUse, activities: list[str], sales: np.ndarray) -> None:
     """Turn purchases from an activity, such as home consumption, into purchases of its goods."""
-    sellers = sales.any(axis=1)
-    if not sellers.any():
-        return []
-    marketed = make[:, columns].sum(0)
-    if (stranded := sellers & (marketed <= 0)).any():
-        raise DataError(
-            f"The activity {listing(np.array(activities)[stranded])} sells only directly to its users. "
-            "Route its sales through a commodity account, or merge it with another activity."
-        )
-    mix = make[:, columns] / np.where(marketed > 0, marketed, 1)
-    purchases += mix @ sales
-    make[:, columns] += mix * sales.sum(1)
-    names = listing(np.array(activities)[sellers], 4)
-    return [notice(f"Direct purchases from {names} are counted as purchases of the goods that they make.")]
+    sellers = {activity: sold for activity, sold in zip(activities, sales, strict=True) if sold.any()}
+    for activity, sold in sellers.items():
+        column = table.industries.index(activity)
+        if table.make[:, column].sum() > 0:
+            mix = table.make[:, column] / table.make[:, column].sum()
+        else:
+            table.add_good(activity)
+            table.tell(f"The activity {activity} sells only directly, so it gets a good of its own name.")
+            mix = np.eye(len(table.goods))[-1]
+        table.purchases += np.outer(mix, sold[:-1])
+        table.stocks += mix * sold[-1]
+        table.make[:, column] += mix * sold.sum()
+    if sellers:
+        names = listing(sellers, 4)
+        table.tell(f"Direct purchases from {names} are counted as purchases of the goods that they make.")
+
+
+def _leave_out_incomes(ledger: _Blocks, table: SupplyUse) -> None:
+    """Incomes and transfers have no place. Nor have the parts of GDP that bypass goods and industries."""
+    buyers = ledger.accounts("household", "enterprise", "capital", "stocks", "world")
+    at_home = ledger.accounts("household", "government")
+    for what, amount in (
+        ("pay directly in taxes on goods", ledger.paid(buyers, *_PRODUCT_TAXES).sum()),
+        ("at home pay directly to factors", ledger.paid(at_home, "factor").sum()),
+    ):
+        if amount:
+            table.tell(f"What final users {what} is left out, which lowers GDP by {amount:g}.")
+    producers = ledger.accounts("commodity", "activity", "sector", "margin")
+    others = [name for name in ledger.sam.accounts() if name not in producers]
+    ledger.take("incomes and transfers", others, others)
 
 
 def _factor_costs(

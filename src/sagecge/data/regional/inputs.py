@@ -4,6 +4,7 @@ import dataclasses
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -96,6 +97,12 @@ def frame_of(given: Any, role: str) -> pd.DataFrame:
     return numbers
 
 
+def hint_at_labels(frame: pd.DataFrame) -> str:
+    """For a message, where a table's first column holds numbers or codes in place of the names sought."""
+    numbered = all(re.fullmatch(r"[-+]?\d[\d., ]*", name) for name in frame.index)
+    return "Its first column holds numbers: the names must come first. " if numbered else ""
+
+
 def _distances_of(grid: Grid) -> pd.DataFrame:
     """The one table in which "inf" is a number: it closes a route."""
     closed = 1e300
@@ -139,33 +146,53 @@ def respelt(found: Iterable[object], known: Sequence[str], what: str, role: str)
 
 def rows_for(frame: pd.DataFrame, regions: Sequence[str], role: str) -> pd.DataFrame:
     """The row of each region, in order."""
-    frame = with_rows(frame, regions)
+    numbered, frame = hint_at_labels(frame), with_rows(frame, regions)
     places = {key(name): place for place, name in enumerate(frame.index)}
     if missing := [region for region in regions if key(region) not in places]:
         spare = [name for name in frame.index if not count_of([name], regions)]
         hint = f"It has {listing(spare)}, which `shares` has not. " if spare else ""
         raise DataError(
-            f"The table `{role}` lacks the region {listing(missing)}. {hint}"
+            f"The table `{role}` lacks the region {listing(missing)}. {numbered or hint}"
             "Give it a row under the same name, or, if it is no region, remove it from `shares`."
         )
     return frame.iloc[[places[key(region)] for region in regions]].set_axis(list(regions))
 
 
 def pairs_of(given: Any, known: Sequence[str]) -> list[tuple[str, str]]:
-    """A mapping as pairs of names. In a table, each row is a name and then what it maps to."""
+    """A mapping as pairs of names. In a table, each row is a name and then what it maps to.
+
+    A first row with none of the `known` names holds headings.
+    """
     given = grid_of(given, "mapping") if is_path(given) else given
     if isinstance(given, Mapping | pd.Series):
         rows = [[name, *([to] if np.isscalar(to) or to is None else to)] for name, to in given.items()]
     elif isinstance(given, pd.DataFrame):
         rows = (given if isinstance(given.index, pd.RangeIndex) else given.reset_index()).to_numpy().tolist()
     elif isinstance(given, Grid):
-        rows = [row for row in ([cell for cell in row if label(cell)] for row in given.rows) if len(row) > 1]
-        rows = rows[1:] if rows and not count_of(rows[0][:1], known) else rows
+        rows = _mapping_rows(given, known)
     else:
         raise DataError(
             f"`mapping` is a {type(given).__name__}. Give a dict, a table of two columns or a file."
         )
     return [(label(row[0]), label(to)) for row in rows for to in row[1:] if pd.notna(to) and label(to)]
+
+
+def _mapping_rows(grid: Grid, known: Sequence[str]) -> list[list[str]]:
+    """Without titles and headings. A blank or merged first cell repeats the name above it."""
+    rows = [list(map(label, row)) for row in grid.rows]
+    wide = [r for r, row in enumerate(rows) if sum(map(bool, row)) > 1]
+    top = wide[0] if wide else len(rows)
+    side = min((next(c for c, text in enumerate(rows[r]) if text) for r in wide), default=0)
+    body = [row[side:] for row in rows[top:] if any(row[side + 1 :])]
+    for above, row in pairwise(body):
+        row[0] = row[0] or above[0]
+    if body and not count_of(body[0][:2], known):
+        body = body[1:]
+    if not body:
+        raise DataError(
+            f"{grid} holds no mapping. Give each national industry a row, with its sector beside it."
+        )
+    return body
 
 
 def overridden(defaults: pd.DataFrame, given: Any, role: str, limits: Mapping[str, float]) -> pd.DataFrame:

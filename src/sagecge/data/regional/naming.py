@@ -19,12 +19,18 @@ _PRIMARY_INPUTS = {
 _MADE = r"equip|machin|manuf|vehicles$|products|material|electronic|electrical|applianc|mining|refin"
 _GOODS = {
     "local": r"constr|electricity|elec(tgas|gas|\b)|utilit|\bwater\b(?! trans)|sewage|dwell|real ?estate|"
-    r"admin|\bgov|defence|educ|health",
+    r"admin|\bgov|defence|educ|health|^c(watr|cons|real|padm|heal)\b",
     "trade": r"trad(e|stor|\b)|wholesal|retail|commerce",
     "transport": r"transp|tran\b|freight|shipping|logistic|\brail|\btrucking",
     "service": r"\bserv|serv\b|srv|hotel|restaur|\brest ?hot|accommod|financ|bank|insur|communic|"
-    r"telecom|inform|business|recreat|touris|research|storage|\bpost",
+    r"telecom|inform|business|recreat|touris|research|storage|\bpost|^c(hotl|rest|comm)\b",
 }
+_MERCHANDISE = (
+    r"\bagr|farm|crop|cereal|grain|\brice|paddy|wheat|maize|potato|root|nuts?\b|banana|fruit|vegetab|flower|"
+    r"sugar|tobacco|cotton|coffee|\btea\b|seed|livestock|cattle|poultry|ruminant|animal|milk|dairy|\beggs?\b|"
+    r"meat|fish|forest|timber|wood|food|feed|mill|beverage|coal|\boils?\b|petrol|natural gas|\bores?\b|"
+    r"mineral|metal|steel|cement|chemic|fertili|textile|cloth|leather|paper|goods"
+)
 
 
 def _first(name: object, patterns: dict[str, str]) -> str | None:
@@ -46,12 +52,12 @@ def primary_input(name: object) -> str:
     return _first(name, _PRIMARY_INPUTS) or "capital"
 
 
-def sort_of_good(name: str) -> str:
+def sort_of_good(name: str, otherwise: str = "merchandise") -> str:
     """One of merchandise, trade, transport, service and local (a service that is used where it is made)."""
     name = re.sub(r"(?i)related service", "", name)  # "forestry and related service activities"
-    sort = _first(name, _GOODS)
+    sort = _first(name, _GOODS | {"merchandise": _MERCHANDISE})
     made = re.search(_MADE, name, re.I) and not re.search(r"\bserv|wholesal|retail", name, re.I)
-    return "merchandise" if made or sort is None else sort
+    return "merchandise" if made else sort or otherwise
 
 
 def final_split(good: object) -> dict[str, float]:

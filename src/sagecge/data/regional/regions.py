@@ -17,9 +17,10 @@ _FINAL_COLUMNS = ("household", "investment", "government", "exports", "imports")
 
 def output_shares(table: SupplyUse, given: Any, mapping: Any) -> pd.DataFrame:
     """Each industry's shares by region."""
-    pairs = [] if mapping is None else inputs.pairs_of(mapping, table.industries)
+    levels = inputs.frame_of(given, "shares")
+    pairs = [] if mapping is None else inputs.pairs_of(mapping, [*table.industries, *levels.index, *levels])
     mapped = inputs.respelt([name for name, _ in pairs], table.industries, "national industry", "mapping")
-    levels = inputs.with_rows(inputs.frame_of(given, "shares"), [*table.industries, *(to for _, to in pairs)])
+    levels = inputs.with_rows(levels, [*table.industries, *(to for _, to in pairs)])
     levels = inputs.amounts(levels, "shares")
     targets = inputs.respelt([to for _, to in pairs], list(levels.index), "sector of `shares`", "mapping")
     spelling = {inputs.key(name): name for name in levels.index}
@@ -33,8 +34,9 @@ def output_shares(table: SupplyUse, given: Any, mapping: Any) -> pd.DataFrame:
     active = table.make.any(0)
     if len(missing := parts.index[active & ~parts.any(axis=1)]):
         raise DataError(
-            f"The shares do not cover the industry {listing(missing)}. Give each its output by region, or a "
-            f"`mapping` to one of the shares' sectors. {suggest(missing[0], levels.index)}"
+            f"The shares do not cover the industry {listing(missing)}. {inputs.hint_at_labels(levels)}"
+            "Give each its output by region, or a `mapping` to one of the shares' sectors. "
+            f"{suggest(missing[0], levels.index)}"
         )
     by_industry = parts @ levels
     if len(nowhere := parts.index[active & ~by_industry.any(axis=1)]):

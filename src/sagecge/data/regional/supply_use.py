@@ -38,15 +38,19 @@ class SupplyUse:
     def tell(self, message: str) -> None:
         self.notes.append(notice(message))
 
-    def add_imported_inputs(self, inputs: np.ndarray) -> None:
-        """Give the imports that industries buy directly a good of their own, which nobody makes."""
-        if not inputs.any():
-            return
-        self.goods.append(_IMPORTED)
+    def add_good(self, good: str) -> None:
+        """A last good, as yet with no flows."""
+        self.goods.append(good)
         for name in ("make", "purchases"):
             setattr(self, name, np.pad(getattr(self, name), [(0, 1), (0, 0)]))
         for name in ("stocks", "imports", "tariffs", "sales_taxes", "export_taxes", "margins"):
             setattr(self, name, np.pad(getattr(self, name), (0, 1)))
+
+    def add_imported_inputs(self, inputs: np.ndarray) -> None:
+        """Give the imports that industries buy directly a good of their own, which nobody makes."""
+        if not inputs.any():
+            return
+        self.add_good(_IMPORTED)
         self.purchases[-1, : len(inputs)] = inputs
         self.imports[-1] = inputs.sum()
         self.tell(f"Imports that industries buy directly are the good {_IMPORTED}, made in no region.")

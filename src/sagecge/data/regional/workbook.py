@@ -1,5 +1,6 @@
 """A regional database as an Excel workbook: a sheet for each array, with its last axis across the top."""
 
+import re
 from collections.abc import Iterator
 from itertools import product, zip_longest
 from pathlib import Path
@@ -22,10 +23,11 @@ from sagecge.data.regional.layout import (
     check_size,
 )
 from sagecge.data.sheets import new_workbook, write_rows
-from sagecge.errors import DataError, listing, suggest
+from sagecge.errors import DataError, listing, notice, suggest
 from sagecge.files import PathLike
 
 FORMAT, VERSION = "sagecge regional format", 1
+_NUMERIC = re.compile(r"\W*(\d|inf(inity)?$)", re.IGNORECASE)
 Labels = dict[str, tuple[str, ...]]
 
 
@@ -87,6 +89,9 @@ def read(path: Path) -> RegionalDatabase:
         raise DataError(
             f"{path.name} lacks the sheet {listing(missing)}. Add it, with its headings if it is all zero."
         )
+    known = {name.casefold() for name in ("about", "sets", *ARRAYS, *ELASTICITIES)}
+    if unused := [grid.name for name, grid in grids.items() if name not in known and any(_filled(grid))]:
+        notice(f"The sheet {listing(unused)} of {path.name} is named after no array or elasticity: not used.")
     labels = sets | {"SRC": SOURCES, "USR": sets["IND"] + FINAL_USERS}
     arrays: dict[str, Any] = {
         name: _array(grids[name.casefold()], item.axes, labels, blank=0.0)
@@ -146,12 +151,23 @@ def _array(grid: Grid, axes: str, sets: Labels, blank: float) -> np.ndarray:
             )
         return found
 
-    rows = [r for r in range(top + 1, len(grid.rows)) if any(cell != "" for cell in grid.rows[r])]
-    columns = [
-        c
-        for c in range(max(side) + 1, len(grid.rows[top]))
-        if any(grid.rows[r][c] != "" for r in (top, *rows))
+    def is_total(axis: int, row: int, column: int) -> bool:
+        name = label(grid.rows[row][column]).casefold()
+        return name == "total" and name not in places[axis]
+
+    def holds_flows(column: int) -> bool:
+        """Any column but the labels, a total, and remarks: words under an unknown heading."""
+        if column in side or is_total(-1, top, column):
+            return False
+        named = across and label(grid.rows[top][column]).casefold() in places[-1]
+        return bool(named) or any(_NUMERIC.match(label(grid.rows[r][column])) for r in rows)
+
+    rows = [
+        r
+        for r in range(top + 1, len(grid.rows))
+        if any(cell != "" for cell in grid.rows[r]) and not any(is_total(k, r, c) for k, c in enumerate(side))
     ]
+    columns = list(filter(holds_flows, range(len(grid.rows[top]))))
     keys = [tuple(place(axis, r, c) for axis, c in enumerate(side)) for r in rows]
     tops = [place(-1, top, c) if across else 0 for c in columns]
     row_names = [", ".join(names[k] for names, k in zip(labels, key, strict=False)) for key in keys]
