@@ -83,6 +83,8 @@ def _kinds(sam: "Sam") -> list[str]:
     for kind in sam.kinds.unique():
         accounts = sam.accounts(kind)
         names = listing(accounts, 8 if kind in ("activity", "commodity", "sector") else 60)
+        if kind == "factor":
+            names = _factors(sam)
         start = f"  {kind:<15}{len(accounts):>5}  "
         lines += textwrap.wrap(
             names, 110, initial_indent=start, subsequent_indent=" " * len(start), break_on_hyphens=False
@@ -91,6 +93,16 @@ def _kinds(sam: "Sam") -> list[str]:
     if empty := [account for account in sam.accounts() if account not in active]:
         lines.append(f"  With no flows: {listing(empty)}")
     return [*lines, ""]
+
+
+def _factors(sam: "Sam") -> str:
+    """By type, since that decides what counts as employment and what stays put in the short run."""
+    from sagecge.data import factor_types
+
+    groups: dict[str, list[str]] = {}
+    for factor, its_type in factor_types(sam).items():
+        groups.setdefault(its_type.replace("unknown", "other"), []).append(factor)
+    return "; ".join(f"{name}: {listing(factors, 60)}" for name, factors in groups.items())
 
 
 def _summary(sam: "Sam") -> list[str]:

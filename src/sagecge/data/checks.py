@@ -40,8 +40,8 @@ def refuse_negative_factors(sam: Sam, *, losses: bool) -> None:
         more = f"; and {refused.sum() - 6} more" if refused.sum() > 6 else ""
         raise DataError(
             f"{sam._place()} has a negative factor payment: {cells}{more}. No factor can be used in a "
-            "negative "
-            "amount. Correct the cell, record the loss as a subsidy, or aggregate the activity with another."
+            "negative amount. Correct the cell, record the loss as a subsidy, or aggregate the activity "
+            "with another."
         )
 
 
@@ -130,12 +130,12 @@ def _largest(sam: Sam, flows: np.ndarray) -> str:
 
 
 def assumptions(sam: Sam) -> list[str]:
-    """A line for each kind of tax that was given to an account because of who pays it."""
-    kinds, payers = sam.kinds, {"sales_tax": "commodities", "production_tax": "producers"}
+    """A line for each kind that was given to an account because of who pays it."""
+    kinds = sam.kinds
+    payers = {"sales_tax": "commodities", "production_tax": "producers", "capital": "savers or the state"}
     return [
         f"Took {listing(accounts, 20)} as {kind.replace('_', ' ')}, since {payers.get(kind, 'incomes')} pay "
-        "it. "
-        "Give kinds= if that is wrong."
+        "it. Give kinds= if that is wrong."
         for kind in KINDS
         if (accounts := [account for account in sam._assumed if kinds[account] == kind])
     ]

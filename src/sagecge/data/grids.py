@@ -80,7 +80,7 @@ def fold(name: str) -> str:
 
 def spelling(name: str) -> str:
     """As `fold`, and blind to punctuation too: a header may have hhd-r1 as hhd_r1, or as Hhd R1."""
-    return re.sub(r"[-_. ]+", " ", fold(name)).strip() or name
+    return re.sub(r"[-–—_. '’]+", " ", fold(name)).strip() or name
 
 
 def spellings(rows: Iterable[str], columns: Iterable[str]) -> dict[str, str]:

@@ -70,14 +70,14 @@ def looks_transposed(values: np.ndarray, roles: Sequence[str]) -> tuple[int, int
 def suggested_roles(
     labels: Sequence[str], descriptions: Mapping[str, str], stated: Mapping[str, str]
 ) -> list[str]:
-    texts = zip(labels, names.dotted(labels), strict=True)
+    texts = zip(labels, names.decoded(labels), strict=True)
     return [stated.get(name) or names.suggest_role(text, descriptions.get(name, "")) for name, text in texts]
 
 
 def infer_kinds(
     values: np.ndarray, labels: Sequence[str], descriptions: Mapping[str, str], stated: Mapping[str, str]
 ) -> tuple[list[str], list[str]]:
-    """Each account's kind, and the taxes whose kind rests on who pays them rather than on their name."""
+    """Each account's kind, and those to tell the user of, since their names do not bear their kinds out."""
     if all(name in stated for name in labels):
         return [stated[name] for name in labels], []
     economy = _Economy(values, suggested_roles(labels, descriptions, stated))
@@ -97,15 +97,18 @@ def infer_kinds(
             break
         suggested[misfits] = ""
 
-    _mirror_factors(economy, names.dotted(labels), free)
-    types = [
-        names.tax_type(text, descriptions.get(name, ""))
-        for name, text in zip(labels, names.dotted(labels), strict=True)
-    ]
+    texts = names.decoded(labels)
+    _mirror_factors(economy, texts, free)
+    _doubt(economy, texts, free)
+    # What seemed to be a household's spending may have turned out to be saving.
+    savers = economy.are("household") & (economy.pays("", UNKNOWN, *_GOODS) == 0)
+    economy.give("enterprise", free & savers & (suggested != "household"), ("household",))
+    types = [names.tax_type(text, descriptions.get(a, "")) for a, text in zip(labels, texts, strict=True)]
     assumed = _name_taxes(economy, free, types, named=suggested == "tax")
-    return [role if role in KINDS else UNKNOWN for role in economy.roles.tolist()], [
-        labels[k] for k in assumed
-    ]
+    if economy.are("capital").sum() > 1:
+        assumed += np.flatnonzero(economy.are("capital") & (suggested == "")).tolist()
+    kinds = [role if role in KINDS else UNKNOWN for role in economy.roles.tolist()]
+    return kinds, [labels[k] for k in assumed]
 
 
 def _name_taxes(e: _Economy, free: np.ndarray, types: list[str], named: np.ndarray) -> list[int]:
@@ -128,10 +131,12 @@ def _name_taxes(e: _Economy, free: np.ndarray, types: list[str], named: np.ndarr
 def _misnamed(e: _Economy) -> np.ndarray:
     """Accounts that hire or buy against their name: ENT may be entertainment, and LAND transport."""
     wares = e.wares()
-    buying = e.are("factor") & ((e.flows[wares] > 0).sum(0) > 1)
+    supplied = e.pays(also=e.are("", *_GOODS) & (e.pays("factor") > 0.02)) > 0.3
+    bought = supplied & (e.gets("capital", "stocks") > 0)
+    buying = e.are("factor") & (bought | ((e.flows[wares] > 0).sum(0) > 1))
     wages = e.pays(also=e.are("factor") & ~buying)
     vetoed = e.are("factor", "enterprise", "margin", "tax", "subsidy", "capital", "stocks") & (wages > 0.02)
-    vetoed |= e.are("tax") & e.active & e.has("government") & (e.pays("", *_GOODS) > 0.9)
+    vetoed |= e.are("tax") & supplied
     vetoed |= e.are("household") & (wages > 0.02) & (e.gets("factor", "capital?", "enterprise") == 0)
     for role in ("government", "world"):  # these may pay wages, so only a rival's name is doubted
         rivals = e.are(role) & e.active
@@ -150,16 +155,19 @@ def _find_institutions(e: _Economy) -> None:
         rival = e.has("capital") & (e.pays(also=wares) == 0) & (e.gets(*_INSTITUTIONS) < 0.25)
         e.give("factor", (e.gets(also=hirers) > 0.5) | (rival & (e.pays(*_PRIVATE) > 0)), ("capital?",))
         e.give("capital", (e.gets(*_INSTITUTIONS) > 0.5) & (e.gets("factor") < 0.9), ("capital?",))
-        e.give("government", e.gets(*set(_TAXES) - {"subsidy"}) > 0.05, ("", "earner"))
+        # GTAP's regional household collects the taxes too, but lives on factor income.
+        taxes = e.gets(*set(_TAXES) - {"subsidy"})
+        public = (taxes + e.gets("government") > 0.5) | (not e.has("government"))
+        e.give("government", (taxes > 0.05) & public & (e.gets("factor") < 0.5), ("", "earner"))
         e.give("tax", (e.pays("government", *_TAXES) > 0.999) & (e.gets("factor", "government") == 0), ("",))
         e.give("factor", _distributing(e))
         if not e.has("world"):
-            trades = (
-                (e.gets(*_OPEN, *_GOODS) > 0.5) & (e.pays(*_OPEN, *_GOODS) > 0.3) & (e.pays("factor") < 0.1)
-            )
-            fits = e.are(*undecided) & trades & (e.pays("capital", "household") + e.gets("factor") > 0)
+            trades = (e.gets(*_OPEN, *_GOODS) > 0.5) & (e.pays(*_OPEN, *_GOODS) > 0.3)
+            fits = e.are(*undecided) & trades & (e.pays("factor") < 0.1)
+            fits &= e.pays("capital", "household") + e.gets("factor") > 0
             e.give("world", fits & (fits.sum() == 1), undecided)
-        e.give("earner", (e.gets("factor") > 0) & (e.pays("factor") < 0.25) & ~wares, ("",))
+        earns = (e.gets("factor") > 0) & (e.pays("factor") < 0.25) & (e.gets(also=wares) < 0.5)
+        e.give("earner", earns & ~wares, ("",))
         if e.has("factor") and not e.pays("capital")[hirers].any():  # no producer saves
             savers = (e.pays("capital") > 0) & (e.pays(also=wares) > 0) & ~hirers & ~wares
             e.give("earner", savers & (e.gets(also=hirers | wares) == 0), ("",))
@@ -178,7 +186,13 @@ def _find_institutions(e: _Economy) -> None:
             e.give("capital", fits & (fits.sum() == 1), undecided)
         settled = (private == 0) | (e.has("government") and e.has("capital"))
         income = e.gets("factor", *_INSTITUTIONS) > 0.99
-        e.give("household", income & settled & (spending > 0.25), ("earner",))
+        # What lives on grants and pays no tax may as well be a local government.
+        taxpayer = (e.gets("factor") > 0) & (e.pays("government", *_TAXES) > 0)
+        earns = taxpayer | (e.gets("factor", "enterprise", "earner") > 0.25)
+        e.give("household", income & settled & earns & (spending > 0.25), ("earner",))
+        e.give(
+            "capital", (e.gets("factor") > 0.999) & (e.pays("capital") > 0.999), ("earner",)
+        )  # depreciation
         e.give("enterprise", income & (spending == 0) & (e.pays(*_PRIVATE, "capital") > 0), ("earner",))
 
 
@@ -229,40 +243,60 @@ def _split_goods(
     imported = (e.pays("world") > 0) & taxed_or_consumed & (e.pays(also=others) < 0.5)
     e.give("commodity", others & ((e.pays("activity", "sector") > 0) | imported), undecided)
     between = others & (e.gets("commodity") > 0.999) & (e.pays("commodity") > 0.999)
-    gathers = (e.flows > 0).sum(1) > (e.flows > 0).sum(0)
-    e.give("margin", between & gathers & e.has("world"), undecided)
+    gathers = (e.flows > 0).sum(1) > np.minimum((e.flows > 0).sum(0), 2)
+    e.give("margin", between & gathers & e.has("world"), (*undecided, "commodity"))
 
 
 def _find_investors(e: _Economy, prefixes: np.ndarray) -> None:
     """What savings pay for, and goods supply, is a further capital account, if it cannot be stocks."""
-    invests = (
-        (e.gets("capital", "government", "world") > 0.99) & (e.gets("capital") > 0) & (e.pays(*GOODS) > 0.5)
-    )
-    e.give(
-        "capital", invests & ((prefixes == "capital") | e.has("stocks")) & (e.pays("activity") == 0), ("",)
-    )
+    funded = e.gets("capital", "government", "world") > 0.99
+    invests = funded & (e.pays(*GOODS) > 0.5) & (e.pays("activity") == 0)
+    by_name = (prefixes == "capital") & (e.gets("world") < 0.9)
+    e.give("capital", invests & (by_name | ((e.gets("capital") > 0) & e.has("stocks"))), ("",))
 
 
 def _misfits(e: _Economy) -> np.ndarray:
     """Accounts whose flows are not those of their role."""
     from_goods, to_goods = e.gets(*_GOODS), e.pays(*_GOODS)
+    # What goods pay, and only the government receives, is a tax: TRM may be a tariff, and not a margin.
+    collects = (e.pays("government") > 0.999) & (e.gets(*_INSTITUTIONS, "factor") == 0)
     unfit = {
+        ("world", "margin", "household", "capital", "stocks"): collects,
+        ("enterprise", "household"): (e.pays("factor") > 0.02) & (e.gets("factor") == 0) & (from_goods > 0),
         ("factor",): to_goods > 0.5,
         _GOODS: e.gets("factor") > 0.1,
         ("household", "enterprise"): (from_goods > 0.5) & (e.gets("factor", "enterprise") == 0),
-        ("government", "enterprise", "capital", "stocks", "margin", "world"): e.pays("activity") > 0.5,
+        ("government", "enterprise", "capital", "stocks", "margin"): e.pays("activity") > 0.5,
+        ("world",): (e.pays("activity") > 0.5) & (e.gets(*_GOODS) < 0.5) & (e.pays("capital") == 0),
         ("household",): (e.pays("activity") > 0.5) & (e.gets("factor", "enterprise") == 0),
         ("capital", "stocks"): (from_goods > 0.5) & (e.pays(*_PRIVATE) > 0.5),
         ("margin",): (e.gets(*_INSTITUTIONS) > 0.25) | (e.pays(*_PRIVATE, "factor") > 0),
-        ("tax",): e.pays(*_GOODS, *_PRIVATE, "factor") > 0.5,
+        ("tax",): e.pays(*_GOODS, "factor") > 0.5,  # one that is handed back to households is still a tax
         ("subsidy",): (e.pays(*_PRIVATE, "factor") > 0.5) | (e.gets(*_PRIVATE, "factor") > 0.5),
     }
     return np.any([e.are(*roles) & wrong for roles, wrong in unfit.items()], axis=0)
 
 
 def _mirror_factors(e: _Economy, labels: Sequence[str], free: np.ndarray) -> None:
-    """PEP collects the tax on using a factor, L.usk, in an account of the same name, AG.usk."""
+    """The tax on using a factor may go by the factor's name: AG.usk beside L.usk, or tfLand beside Land."""
     groups, _, members = np.char.partition(np.char.lower(labels), ".").T
-    mirrors = (groups == "ag") & np.isin(members, members[(groups != "ag") & e.are("factor")])
+    mirrors = (groups == "ag") & (e.are("factor") | np.isin(members, members[e.are("factor")]))
     collects = (e.pays("government") > 0.999) | ~e.active
     e.roles[free & mirrors & collects] = "factor_use_tax"
+    factors = np.array(labels)[e.are("factor")].tolist()
+    for k in np.flatnonzero(free & e.active & collects & e.are("factor", "tax")).tolist():
+        if labels[k].lower().startswith("tf") or any(names.is_tax_on(labels[k], f) for f in factors):
+            e.roles[k] = "factor_use_tax" if e.gets("activity", "sector")[k] > 0.5 else "tax"
+
+
+def _doubt(e: _Economy, labels: Sequence[str], free: np.ndarray) -> None:
+    """Leave unknown the accounts that fit two kinds, by name and by flows alike."""
+    # The state may own capital or land, but no labour: these could be wages, or a tax on them.
+    for k in np.flatnonzero(free & e.are("factor") & (e.pays("government") > 0.999)).tolist():
+        if names.factor_type(labels[k]) == "labour":
+            e.roles[k] = UNKNOWN
+    # Beside an account that already buys the capital goods, INV may be investment or inventories.
+    investors = e.are("capital") & (e.pays(*GOODS) > 0.5)
+    bare = np.isin(np.char.lower(labels), ("inv", "invt"))
+    if not e.has("stocks"):
+        e.roles[free & bare & e.are("capital") & (e.gets(also=investors) > 0.999)] = UNKNOWN

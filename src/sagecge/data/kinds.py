@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from sagecge.data import names
 from sagecge.errors import DataError, suggest
 
@@ -26,15 +28,43 @@ def checked_kind(kind: object, place: str) -> str:
 
 
 def factor_types(sam: "Sam") -> dict[str, str]:
-    """For each factor: "labour", "capital", "land" or "unknown", as its name or its description says."""
-    described = sam.descriptions
+    """For each factor: "labour", "capital", "land" or "unknown". Its name says so, or else its flows do."""
+    described, decoded = sam.descriptions, dict(zip(sam._labels, names.decoded(sam._labels), strict=True))
+    owners = np.isin(sam._kinds, ("enterprise", "capital"))
+    producers = np.isin(sam._kinds, ("activity", "sector")) & sam._values.any(0)
 
     def told(factor: str) -> str:
         # In K.land the name is more exact than the group.
-        texts = (factor.rpartition(".")[2], factor, described.get(factor, ""))
-        return next(filter(None, map(names.factor_type, texts)), UNKNOWN)
+        texts = (factor.rpartition(".")[2], decoded[factor], described.get(factor, ""))
+        said = (tell(text) for tell in (names.factor_type, names.loose_factor_type) for text in texts)
+        return next(filter(None, said), "") or shown(sam._labels.index(factor))
 
-    return {factor: told(factor) for factor in sam.accounts("factor")}
+    def shown(k: int) -> str:
+        # Firms earn no wages, and no land is used throughout the economy.
+        paid, users = abs(sam._values[:, k]), np.count_nonzero(sam._values[k, producers])
+        if paid[owners].sum() > 0.1 * paid.sum():
+            return "capital"
+        widely_used = users > producers.sum() / 2
+        return "labour" if widely_used and "enterprise" in sam._kinds and not paid[owners].any() else UNKNOWN
+
+    return {factor: told(factor).replace("mixed", UNKNOWN) for factor in sam.accounts("factor")}
+
+
+def taxed_factors(sam: "Sam", tax: str) -> list[str]:
+    """What a tax on factor use falls on: the factor that it is named after, those of a type, or all."""
+    types = factor_types(sam)
+
+    def letters(name: str) -> str:
+        return names.words(name).replace(" ", "")
+
+    for named in (
+        [f for f in types if names.is_tax_on(tax, f) or (len(f) > 2 and letters(tax).endswith(letters(f)))],
+        [f for f in types if "." in f and f.rpartition(".")[2].lower() == tax.rpartition(".")[2].lower()],
+    ):
+        if named:
+            return [max(named, key=len)]
+    said = names.taxed_factor_type(tax) or names.taxed_factor_type(sam.descriptions.get(tax, ""))
+    return [factor for factor in types if types[factor] == said] or list(types)
 
 
 _BY_NAME = {

@@ -39,7 +39,8 @@ def find_long(numbers: Numbers) -> Found | None:
     lines = np.flatnonzero((counts >= 3) & numbers.valued[:, used].any(1))
     if len(used) > _WIDEST or len(lines) < 3:
         return None
-    header = max(np.flatnonzero(counts[: lines[0]] >= 3), default=None)
+    header, start = _header(numbers, lines, counts)
+    lines = lines[lines >= start]
     headings = {c: "" if header is None else words(label(grid.rows[header][c])) for c in used}
     text = lru_cache(None, typed=True)(label)
     cells = {
@@ -51,7 +52,7 @@ def find_long(numbers: Numbers) -> Found | None:
         return None
 
     flows = []
-    for r in range(lines[0] if header is None else header + 1, len(counts)):
+    for r in range(start, len(counts)):
         ends = [".".join(filter(None, (text(grid.rows[r][pair[side]]) for pair in pairs))) for side in (0, 1)]
         # A line with neither a value nor any account is a note, or gives the units.
         if numbers.filled[r, valued[0]] and (any(ends) or numbers.point[r, valued[0]] > 0):
@@ -64,6 +65,26 @@ def find_long(numbers: Numbers) -> Found | None:
         names = listing(repr(headings[c] or address(0, c)[:-1]) for c in valued)
         found.error = DataError(f"{grid} has several columns of values: {names}. Head just one 'value'.")
     return found
+
+
+def _header(numbers: Numbers, lines: np.ndarray, counts: np.ndarray) -> tuple[int | None, int]:
+    """The row of the headings, if any, and that of the first flow, which is known by its accounts.
+
+    A heading may be a number, such as a year; and it may be an account's name, such as "row".
+    """
+    rows, worded = numbers.grid.rows, np.flatnonzero(numbers.text[lines].mean(0) > 0.5)
+    if len(worded) < 2:  # the accounts have numeric codes
+        header = max(np.flatnonzero(counts[: lines[0]] >= 3), default=None)
+        return header, lines[0] if header is None else header + 1
+    accounts = {rows[r][c] for r in lines[1:] for c in worded}
+    start = lines[0] + 1
+    for r in np.flatnonzero(counts[:start] >= 2)[::-1]:
+        known = [rows[r][c] in accounts for c in worded if numbers.filled[r, c]]
+        if sum(known) > len(known) / 2 or (r == lines[0] and any(known) and "row" not in rows[r]):
+            start = r
+        elif counts[r] >= 3:
+            return r, r + 1
+    return None, min(start, lines[0])
 
 
 def _has_labels(numbers: Numbers, lines: np.ndarray, c: int, headings: dict[int, str]) -> bool:

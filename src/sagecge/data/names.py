@@ -1,4 +1,4 @@
-"""What the name of an account suggests. `kinds` checks each suggestion against the flows.
+"""What the name of an account suggests. `inference` checks each suggestion against the flows.
 
 The vocabulary is that of IFPRI, STAGE, PEP and textbook SAMs, and plain words in English, French, Spanish,
 Portuguese and Indonesian.
@@ -44,18 +44,20 @@ _TAX = _any(
     word=r"\w*tax(es)?|tax(?!i)\w+|\w*tariffs?|dut(y|ies)|customs|excises?|lev(y|ies)|vat|tva|iva|gst|ppn"
     r"|pph|icms"
     r"|impuestos?|impostos?|impots?|arancel(es)?|droits?|accises?|pajak|cukai|bea"
-    r"|social (security )?contributions?",
+    r"|social (security )?contributions?|cotisations?|cotizaciones|contribuciones|tributos?",
     whole=r"[acdefimsvy] ?tx|t[ademsxyi]|ti[cmpx]|td[hf]|idt|trf|tar|tarif|exc|vat[md]|[cms]vat|ag t[dimx]"
-    r"|ssc",
+    r"|ssc|cssoc",
 )
 _TAX_TYPES = {
     "import": _any(
         word=r"import\w*|imp ?tax\w*|tax ?imp|m ?tax\w*|tax ?m|\w*tariffs?|customs|douane\w*|arancel\w*"
-        r"|impor|masuk",
-        whole="m ?tx|(ag )?tm|tim|trf|tar|tarif|vatm|mvat|dut(y|ies)",
+        r"|impor|masuk|aduan\w+|tarifs?|[mi]dut(y|ies)",
+        start="tm[mw] ",
+        whole="m ?tx|tx ?m|(ag )?tm|tim|trf|trm|tar|vatm|mvat|dut(y|ies)",
     ),
     "export": _any(
         word=r"export\w*|exp ?(tax|sub)\w*|(tax|sub) ?exp|e ?(tax|sub)|tax ?e|ekspor",
+        start="te[ew] ",
         whole="e ?tx|te|tix|ag tx",
     ),
     "excise": _any(word=r"excis\w+|ex?c ?tax\w*|tax ?exc|accises?|cukai", whole="exc"),
@@ -69,15 +71,20 @@ _TAX_TYPES = {
         r"|indirect\w*",
         whole="a ?tx|idt|tip",
     ),
-    "factor": _any(word=r"factors?|f(act?)? ?tax|tax ?fac|payroll|labou?r|social", whole="f ?tx|ssc"),
+    "factor": _any(
+        word=r"factors?|f(act?)? ?tax|tax ?fac|payroll|labou?r|social\w*|wages?"
+        r"|(l|k|lab|cap|land) ?tax|tax ?(l|k|lab|cap|land)|tax(es)? on (capital|land)",
+        whole="f ?tx|ssc|cssoc",
+    ),
     "income": _any(
-        word=r"direct\w*|income|corporat\w+|personal|profits?|[dy] ?tax|(dir|inc) ?tax|tax ?dir|renta"
+        word=r"direc?t\w*|income|corporat\w+|personal|profits?|[dy] ?tax|(dir|inc) ?tax|tax ?dir|renta"
         r"|revenus?|pph",
         whole="[dy] ?tx|(ag )?td[hf]?|ty",
     ),
 }
 _SUBSIDY = _any(
-    word=r"subsid\w+|subventions?|subvenc\w+|subs?", whole="[acemps]sub|sub(com|act|prod)|(exp|imp|prod)sub"
+    word=r"subsid\w+|subventions?|subvenc\w+|subs?",
+    whole="[acemps]sub|sub(com|act|prod)|(exp|imp|prod|sal|com|act|ind)subs?",
 )
 
 _FACTOR_TYPES = {
@@ -94,23 +101,31 @@ _FACTOR_TYPES = {
         whole="k|kap|[ck]ap[a-z]{1,4}|(g|gov|pub)[ck]ap",
     ),
 }
+_LOOSE_FACTOR_TYPES = {
+    "mixed": r"\bmix",
+    "labour": r"lab\b|skil|unsk|lowsk|clerk|pros\b|profess|manager|technician|service shop|\b(fe)?male"
+    "|educat",
+    "land": r"nat\w* ?res|\bf? ?(nr|res)|natural|water",
+    "capital": r"\bf? ?(liv|lvs)|cap\b",
+}
 
 # In order: the first that matches wins. "capital?" is the factor or the account, as the flows will show.
 _ROLES = {
     "stocks": _any(
         word=r"(?<!capital )stocks?|inventor(y|ies)|existencias|inventarios?|estoques?|d ?sto?c?k|dsto[ck]s?"
-        r"|dinv|vstk|stk"
+        r"|dinv|vstk|stk|inv(ent|nt|ty|st[ock]|ch)[a-z]{0,3}|(ch|chg|var|v|del)(sto?c?ks?|inv)"
     ),
     "margin": _any(
         word=r"margins?|marges?|margen(es)?|marge[mn]s?|marg|mrg|transactions? costs?|trc",
         start="marg[a-z]?( |$)|trnc?s?c|trc|tr(ans)?cost",
-        whole="tr[dem]|tac ?[dem]|ttm|mar",
+        whole="tr[dem]|tac ?[dem]|ttm|mar|mtra(d|de|ns?)",
     ),
     "capital": _any(
         word=r"savings?|[a-z]{0,4}invest(ments?|issements?|imentos?|asi)?|inversion|ahorro|epargne|poupanca"
         r"|tabungan|sav|inv"
         r"|a[ck]+umula\w+|gfcf|fbcf|fbkf|capital (accounts?|formation)|(compte|cuenta) (de )?capital"
         r"|neraca (kapital|modal)",
+        start="s ?i (gov|pri|prv|pub|hh|row|ent)",
         whole="s ?i|i s|s and i|savinv|(g|gov|govt|pub|p|priv|prv)(inv|sav)|inv[a-z]{1,4}|sav[a-z]{1,3}"
         "|i (gov|priv|pub)|accum|acc",
     ),
@@ -122,12 +137,13 @@ _ROLES = {
     "household": _any(
         word=r"house ?holds?|hh\w*|hoh|hou|menages?|hogar(es)?|familias?|rumah ?tangga|npish\w*|isblsm"
         r"|isflsh",
-        start=r"h |hhold",
+        start=r"h |hhold|non ?profit",
         whole="h|hhs|(ag )?h[ru][pr]|h(rur|urb)[a-z]*|consumers?",
     ),
     "government": _any(
         word=r"governments?|gove?t?|gvt|gouvernement|gobierno|governo|pemerintah|administrations? publiques?",
-        whole="govtn?|govern|[cl]gov|gob|state|etat|apu",
+        whole="govtn?|govern|[cl]gov|gob|state|etat|apu|estado|municipalit(y|ies)|local authorit(y|ies)"
+        "|social security funds?",
     ),
     "enterprise": _any(
         word=r"enterprises?|entreprises?|empresas?|firms?|firmes?|corporations?|compan(y|ies)|societes?"
@@ -140,15 +156,29 @@ _ROLES = {
     ),
 }
 
+# The codes of the System of National Accounts.
+_CODES = {
+    "d1|d11|d12": "labour", "b2[gn]?": "operating surplus", "b3[gn]?": "mixed income",
+    "d21|d211|d214|d21x31": "taxes on products", "d212": "import duties", "d3|d31|d39": "subsidies",
+    "d29|d29x39": "taxes on production", "d5|d51": "income tax", "s11|s12": "corporations",
+    "s13|s131[1-4]": "government", "s14|s15|s1m": "households", "s2|s21|s22": "rest of the world",
+    "p5|p51g?": "investment", "p52": "inventories",
+}  # fmt: skip
 
-def dotted(labels: Sequence[str]) -> list[str]:
-    """PEP's two-level names as J.agr, also where a file has them as J_agr or J-agr."""
+
+def decoded(labels: Sequence[str]) -> list[str]:
+    """The labels, with the codes of a whole scheme made plain. Alone, S11 may be just the eleventh sector."""
+    codes = [re.sub(r"[\W_]", "", name).lower() for name in labels]
+    meant = [next((text for form, text in _CODES.items() if re.fullmatch(form, code)), "") for code in codes]
+    if {"labour", "operating surplus", "government", "households"} <= set(meant) and "s10" not in codes:
+        return [text or name for text, name in zip(meant, labels, strict=True)]
+    # PEP's two-level names are J.agr, but a file may have them as J_agr or J-agr.
     grouped = [re.sub(r"^(AG|OTH|[IJKLX])[-_ ]", r"\1.", name, flags=re.I) for name in labels]
     return grouped if {"I.", "J.", "L."} <= {name[:2].upper() for name in grouped} else list(labels)
 
 
 def suggest_role(name: str, description: str = "") -> str:
-    """A kind; or "tax", "capital?" or "goods" for a choice that the flows must make; or "" for no idea."""
+    """A kind; "tax", "capital?", "earner" or "goods" for a choice that the flows must make; or ""."""
     for text in (description, name):
         group, *member = re.split(r" [-–] |[.:] ?", text, maxsplit=1)
         # A whole name can be a word such as "Activities", but not a single letter.
@@ -156,7 +186,13 @@ def suggest_role(name: str, description: str = "") -> str:
             if re.fullmatch(_GROUPS[role], words(group)):
                 own = _role(words(member[0])) if member else ""
                 return own if own in ("margin", "tax") else role
-    return _role(words(name)) or _role(words(description))
+    return next(filter(None, map(_role, _readings(name, description))), "")
+
+
+def _readings(name: str, description: str) -> list[str]:
+    """The words of each, and then of its last part: in Others.TAR the group says nothing."""
+    members = (re.split(r" [-–] |[.:]", text)[-1] for text in (name, description))
+    return [words(text) for text in (name, description, *members)]
 
 
 def _role(text: str) -> str:
@@ -171,6 +207,8 @@ def _role(text: str) -> str:
         return role
     if _TRADED.search(text) and role != "capital":  # "Government services", "Land transport"
         return ""
+    if role in ("household", "government") and _ROLES["enterprise"].search(text):
+        return "earner" if role == "household" else "enterprise"
     if role != "capital" and (factor := factor_type(text)):
         return "capital?" if factor == "capital" else role if role == "household" else "factor"
     return role
@@ -184,9 +222,28 @@ def factor_type(text: str) -> str:
     return next((kind for kind, pattern in _FACTOR_TYPES.items() if pattern.search(text)), "")
 
 
+def loose_factor_type(text: str) -> str:
+    """As `factor_type`, for an account that is known to be a factor, so that less of a hint will do."""
+    loose = (kind for kind, pattern in _LOOSE_FACTOR_TYPES.items() if re.search(pattern, words(text)))
+    return factor_type(text) or next(loose, "")
+
+
+def is_tax_on(name: str, factor: str) -> bool:
+    """Whether a name is that of a factor behind a short word for tax, as tfLand or TRK."""
+    own, other = (words(text).replace(" ", "") for text in (name, factor))
+    return own.endswith(other) and own.removesuffix(other) in ("t", "tf", "tr", "tx", "tax", "ftax")
+
+
+def taxed_factor_type(text: str) -> str:
+    """The type of factor that a tax is named after, as in ltax, TRK or "Payroll taxes"; or ""."""
+    text = words(text)
+    rest = re.sub(r"^(tax(es)?|t[frx]?) ?| ?tax(es)?$", "", text)
+    return "labour" if re.search("payroll|social|ssoc|ssc", text) else loose_factor_type(rest)
+
+
 def tax_type(name: str, description: str = "") -> str:
     """What a tax is said to fall on: a key of `_TAX_TYPES`, or "" if the name is vague or names several."""
-    for text in map(words, (name, description)):
+    for text in _readings(name, description):
         text = re.sub(r"\b(except|excl\w*|other than|non|hors|excepto)\b.*", "", text)
         found = [kind for kind, pattern in _TAX_TYPES.items() if pattern.search(text)]
         several = len(found) > 1 and re.search(r"\b(and|or|et|y|dan)\b", text)

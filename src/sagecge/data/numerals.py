@@ -126,17 +126,15 @@ class Numbers:
         if commoner.any():
             values = comma if np.isnan(point).any() else point
         elif (doubtful := point != comma).any():
-            if self.grid.decimal_point and (abs(point) < abs(comma))[doubtful].all():
+            fitting = [reading for reading in (point, comma) if plausible and plausible(reading)]
+            if len(fitting) != 1 and self.grid.decimal_point and (abs(point) < abs(comma))[doubtful].all():
                 fitting = [point]
-            else:
-                fitting = [reading for reading in (point, comma) if plausible and plausible(reading)]
             if len(fitting) != 1:
                 place, cell, _ = first(doubtful)
                 raise DataError(
                     f"{place} holds {cell!r}, which could be {parse(cell)[0]:g} or {parse(cell)[1]:g}, and "
-                    "no "
-                    "other cell settles it. Save the cells as numbers in a workbook, or with a decimal point "
-                    "and no thousands separator in a comma-separated file."
+                    "no other cell settles it. Save the cells as numbers in a workbook, or with a decimal "
+                    "point and no thousands separator in a comma-separated file."
                 )
             values = fitting[0]
         else:

@@ -10,8 +10,10 @@ from sagecge.data import checks, workbook
 from sagecge.data.elasticity_sheets import embedded_in
 from sagecge.data.frames import MAX_ACCOUNTS, limit_accounts
 from sagecge.data.grids import Grid, address, find_grid, frame_grid, label, read_grids
+from sagecge.data.inference import suggested_roles
 from sagecge.data.long import find_long
 from sagecge.data.numerals import Numbers, parse
+from sagecge.data.positional import find_by_position
 from sagecge.data.sam import Origin, Sam, stated_kinds
 from sagecge.data.square import Found, find_squares
 from sagecge.data.totals import is_total
@@ -28,16 +30,15 @@ def read_sam(
     Reading succeeds even if some kinds stay unknown or the table does not balance; building a model does not.
     """
     from_file = not isinstance(path, pd.DataFrame)
-    grids = [frame_grid(path)] if isinstance(path, pd.DataFrame) else read_grids(path)
+    grids = [_frame(path)] if isinstance(path, pd.DataFrame) else read_grids(path)
     about = workbook.read_about(grids)
     if sheet is not None:
         searched = [find_grid(grids, sheet)]
     else:
         searched = [grid for grid in grids if about and grid.name == workbook.FLOWS] or grids
-    found = workbook.own_table(searched[0], grids) if about else None
+    found = own = workbook.own_table(searched[0], grids) if about else None
     if found is None:
-        tables = [table for grid in searched for table in _tables(grid)]
-        found = _choose(tables or [table for grid in searched for table in _mirrored_tables(grid)], searched)
+        found = _choose(_search(searched), searched)
 
     stated, described = workbook.read_kinds(grids, found.labels)
     elasticities, remarks = embedded_in(grids, found.labels)
@@ -54,9 +55,27 @@ def read_sam(
         sam = sam._with(
             source=found.grid.path.resolve(), _origin=Origin(str(found.grid), found.labels, *found.places)
         )
-    checks.refuse_transposed(sam)
+    if own is None:  # whatever we wrote must read back
+        checks.refuse_transposed(sam)
     notes = [found.grid.note, *map(notice, found.remarks + remarks)]
     return sam._with(notes=(*sam.notes, *filter(None, notes)))
+
+
+def _frame(frame: pd.DataFrame) -> Grid:
+    numeric = (name for name, dtype in frame.dtypes.items() if dtype.kind in "iuf")
+    limit_accounts(sum(not is_total(label(name)) for name in numeric), "The DataFrame")
+    return frame_grid(frame)
+
+
+def _search(grids: list[Grid]) -> list[Found]:
+    """The tables in the usual layouts; or, if none of them is much like a SAM, those in a rarer one."""
+    doubtful: list[Found] = []
+    for search in (_tables, _mirrored_tables, find_by_position):
+        tables = [table for grid in grids for table in search(grid)]
+        if not all(map(_unlike_a_sam, tables)):
+            return tables
+        doubtful = doubtful or tables
+    return doubtful
 
 
 def _tables(grid: Grid) -> list[Found]:
@@ -89,11 +108,12 @@ def _choose(tables: list[Found], grids: list[Grid]) -> Found:
         )
         raise DataError(
             f"Found no SAM in {place}. A SAM has the same account labels down its side and across its top, "
-            "with "
-            "numbers between; or else three columns: row, column and value."
+            "with numbers between; or else three columns: row, column and value."
         )
-    most = max(len(table.labels) for table in tables)
-    best = [table for table in tables if len(table.labels) == most]
+    # An input-output table or a table of distances may be larger than the SAM, but has no institutions.
+    likely = [table for table in tables if len(tables) > 1 and not _unlike_a_sam(table)] or tables
+    most = max(len(table.labels) for table in likely)
+    best = [table for table in likely if len(table.labels) == most]
     # Tables of shares or multipliers have a SAM's labels, but are nowhere near balance.
     best = [table for table in best if _near_balance(table.values)] or best
     chosen = best[0]
@@ -105,9 +125,13 @@ def _choose(tables: list[Found], grids: list[Grid]) -> Found:
             "Choose one with sheet= or --sheet." if apart else "Give each a sheet of its own, and name one."
         )
         raise DataError(
-            f"{chosen.grid.path.name} holds several SAMs of {most} "
-            f"accounts: {listing(map(_name, best))}. {advice}"
+            f"{chosen.grid.path.name} holds several SAMs of {most} accounts: "
+            f"{listing(map(_name, best))}. {advice}"
         )
+    for table in tables:  # a label with no partner makes a table seem smaller than it is
+        close = most - 2 <= len(table.labels) < most
+        if table.error and close and abs(table.values).sum() > abs(chosen.values).sum() / 2:
+            chosen = table
     others = listing(_name(table) for table in tables if table is not chosen and len(table.labels) > 3)
     if chosen.error:
         raise DataError(f"{chosen.error} Other tables like a SAM: {others}.") if others else chosen.error
@@ -117,6 +141,14 @@ def _choose(tables: list[Found], grids: list[Grid]) -> Found:
             f"Passed over: {others}."
         )
     return chosen
+
+
+def _unlike_a_sam(table: Found) -> bool:
+    """Whether neither its names nor its balance show a table to be a SAM."""
+    if _near_balance(table.values):
+        return False
+    roles = set(suggested_roles(table.labels, table.descriptions, {}))
+    return len(roles & {"factor", "household", "government", "capital", "world"}) < 3
 
 
 def _near_balance(values: np.ndarray) -> bool:

@@ -43,7 +43,7 @@ class Sam:
     _values: np.ndarray
     _kinds: list[str]
     _stated: dict[str, str]  # the kinds that were given, and not inferred
-    _assumed: list[str]  # taxes whose kind rests on who pays them, and not on their name
+    _assumed: list[str]  # accounts whose kind rests on who pays them, and not on their name
     _descriptions: dict[str, str]
     _elasticities: dict[str, Entries]
     _origin: Origin | None
@@ -153,8 +153,8 @@ class Sam:
         i, j = np.unravel_index(abs(values - self._values).argmax(), values.shape)
         return self._with(_values=values)._noting(
             f"Balanced the SAM, whose largest gap was {abs(self.imbalance).max():.3g}. The cell that moved "
-            "most is "
-            f"row {self._labels[i]}, column {self._labels[j]}: by {values[i, j] - self._values[i, j]:+.3g}."
+            f"most is row {self._labels[i]}, column {self._labels[j]}: "
+            f"by {values[i, j] - self._values[i, j]:+.3g}."
         )
 
     def aggregate(self, mapping: Mapping[str, Any], kinds: Mapping[str, str] | None = None) -> "Sam":
@@ -256,12 +256,19 @@ class Sam:
         return f"<Sam {self.title!r}: {self._state()}; {counts}>"
 
     def _repr_html_(self) -> str:
+        left = 'style="text-align: left"'
         rows = "".join(
-            f"<tr><th>{kind}</th><td>{count}</td>"
-            f'<td style="text-align: left">{html.escape(listing(self.accounts(kind)))}</td></tr>'
+            f"<tr><th {left}>{kind}</th><td>{count}</td>"
+            f"<td {left}>{html.escape(listing(self.accounts(kind)))}</td></tr>"
             for kind, count in Counter(self._kinds).items()
         )
-        return f"<p><b>{html.escape(self.title)}</b><br>{html.escape(self._state())}</p><table>{rows}</table>"
+        gdp = self.summary().at["gdp", "value"]
+        state = html.escape(self._state()) + (f"; GDP {gdp:,.7g}" if gdp > 0 else "")
+        # These classes keep Jupyter from typesetting a name with dollar signs in it.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(self.title)}</b><br>{state}</p>'
+            f"<table>{rows}</table></div>"
+        )
 
 
 def stated_kinds(kinds: Any, labels: list[str], descriptions: Mapping[str, str]) -> dict[str, str]:

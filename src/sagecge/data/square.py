@@ -100,8 +100,7 @@ def _refuse_duplicates(side: Side, keys: dict[int, Key], accounts: set[Key]) -> 
         if key in accounts and first.setdefault(key, line) != line:
             raise DataError(
                 f"{side.where(line)}: the {side.noun} label {side.labels()[line]!r} is a duplicate of that "
-                "in "
-                f"{side.address(first[key])}. Give each account its own name."
+                f"in {side.address(first[key])}. Give each account its own name."
             )
 
 
@@ -109,7 +108,12 @@ def _names(rows: Side, pairing: Pairing, lines: list[int], body: int) -> tuple[l
     """Labels, as Group.name if names recur under several groups; and descriptions, from the other levels."""
     labels = [pairing.names[line] for line in lines]
     levels = [k for k in rows.other_levels(lines, body) if rows.numbers.text[lines, k].any()]
-    if pairing.group_level is not None and max(Counter(map(spelling, labels)).values()) > 1:
+    if labels == [str(k + 1) for k in range(len(lines))]:  # mere numbering gives way to names
+        named = ([text[line] for line in lines] for text in map(rows.labels, levels))
+        distinct = [names for names in named if all(names) and len(set(map(spelling, names))) == len(lines)]
+        labels = min(distinct, key=lambda names: sum(map(len, names)), default=labels)
+        levels = [k for k in levels if rows.labels(k)[lines[0]] != labels[0]]
+    elif pairing.group_level is not None and max(Counter(map(spelling, labels)).values()) > 1:
         groups = rows.labels(pairing.group_level, spread=True)
         labels = [
             ".".join(dict.fromkeys(filter(None, (groups[line], pairing.names[line])))) for line in lines

@@ -55,8 +55,10 @@ def is_derived(line: np.ndarray, body: np.ndarray) -> bool:
     """Whether a line beside a square table repeats its sums, or the gaps between them."""
     down, across = body.sum(0), body.sum(1)
     negligible = (abs(line) <= 1e-7 * abs(body).sum(0) + 1e-12 * abs(body).max()).all()
-    gaps = abs(across - down) * (abs(across - down) > 1e-9 * abs(down))
-    return bool(negligible or agree(line, down) or agree(line, across) or agree(abs(line), gaps))
+    shown, gaps = (abs(x) * (abs(x) > 1e-9 * abs(down)) for x in (line, across - down))
+    # The line of an account that is missing from the table matches most gaps too, so all must match.
+    checks = abs(shown - gaps).sum() < 0.01 * gaps.sum()
+    return bool(negligible or agree(line, down) or agree(line, across) or checks)
 
 
 def find_accounts(values: np.ndarray, names: list[str]) -> list[int]:
@@ -85,11 +87,12 @@ def _without_checks(values: np.ndarray, names: list[str], lines: list[int], tota
         return lines
     body = values[np.ix_(inner, inner)]
 
-    def is_check(k: int) -> bool:
-        marked = values[k].any() or _HINTS_CHECK.search(words(names[k]))
-        return bool(marked) and is_derived(values[k, inner], body) and is_derived(values[inner, k], body)
-
-    return [k for k in lines if k < total or not is_check(k)]
+    after = [k for k in lines if k > total]
+    checks = [k for k in after if is_derived(values[k, inner], body) and is_derived(values[inner, k], body)]
+    # If accounts go on after the total, as in alphabetical order, an empty line may be one of them.
+    if checks != after:
+        checks = [k for k in checks if values[k].any() or _HINTS_CHECK.search(words(names[k]))]
+    return [k for k in lines if k not in checks]
 
 
 def _totals(values: np.ndarray, k: int, lines: list[int], share: float) -> bool:

@@ -1,29 +1,28 @@
 """Our own SAM workbook: the sheets SAM, kinds, elasticities and about."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sagecge.data import elasticity_sheets, frames
+from sagecge.data.checks import assumptions
 from sagecge.data.grids import Grid, fold, label
 from sagecge.data.kinds import KINDS, UNKNOWN, checked_kind
 from sagecge.data.numerals import read_numbers
+from sagecge.data.sam import Sam
 from sagecge.data.sheets import new_workbook, write_frame, write_rows
 from sagecge.data.square import Found
 from sagecge.errors import DataError
 from sagecge.files import PathLike
-
-if TYPE_CHECKING:
-    from sagecge.data.sam import Sam
 
 FORMAT, VERSION = "sagecge SAM format", 1
 FLOWS = "SAM"
 
 
 def write_sam(
-    sam: "Sam", path: PathLike, sheets: Mapping[str, pd.DataFrame], *, template: bool = False
+    sam: Sam, path: PathLike, sheets: Mapping[str, pd.DataFrame], *, template: bool = False
 ) -> None:
     """With `template`, the elasticities sheet has a blank cell for each one that could be given."""
     for name, frame in sheets.items():
@@ -39,7 +38,8 @@ def write_sam(
         )
         write_rows(book, FLOWS, [[None, *labels], *rows])
         kinds = [(account, kind, described.get(account)) for account, kind in sam.kinds.items()]
-        _offer_kinds(write_rows(book, "kinds", [("account", "kind", "description"), *kinds]))
+        doubtful = {*sam.accounts(UNKNOWN), *sam._assumed}
+        _offer_kinds(write_rows(book, "kinds", [("account", "kind", "description"), *kinds]), doubtful)
         if template or sam.elasticities:
             elasticity_sheets.write(
                 book, sam._elasticities, dict(sam.kinds.items()), described, template=template
@@ -47,11 +47,12 @@ def write_sam(
         for name, frame in sheets.items():
             write_frame(book, name, frame)
         about = [(FORMAT, VERSION), ("title", sam.title)]
-        write_rows(book, "about", about + [("note", note) for note in sam.notes], headers=0)
+        notes = dict.fromkeys([*sam.notes, *assumptions(sam)])
+        write_rows(book, "about", about + [("note", note) for note in notes], headers=0)
 
 
-def _offer_kinds(sheet: Any) -> None:
-    """A drop-down list of the kinds, and a colour for those still to choose."""
+def _offer_kinds(sheet: Any, doubtful: set[str]) -> None:
+    """A drop-down list of the kinds, and a colour for those still to choose or to confirm."""
     from openpyxl.styles import PatternFill
     from openpyxl.worksheet.datavalidation import DataValidation
 
@@ -59,8 +60,8 @@ def _offer_kinds(sheet: Any) -> None:
     choices.add(f"B2:B{sheet.max_row}")
     sheet.add_data_validation(choices)
     sheet.column_dimensions["B"].width = 18
-    for cell in sheet["B"]:
-        if cell.value == UNKNOWN:
+    for account, cell in sheet.iter_rows(min_row=2, max_col=2):
+        if account.value in doubtful:
             cell.fill = PatternFill("solid", fgColor="FFE699")
 
 
@@ -75,8 +76,7 @@ def read_about(grids: list[Grid]) -> dict[str, str]:
             if entries[FORMAT] not in map(str, range(1, VERSION + 1)):
                 raise DataError(
                     f"{grid.path.name} is in SAM format {entries[FORMAT]}, and this release reads up to "
-                    "format "
-                    f"{VERSION}. Upgrade sagecge."
+                    f"format {VERSION}. Upgrade sagecge."
                 )
             return entries
     return {}
@@ -121,7 +121,7 @@ def read_kinds(grids: list[Grid], labels: list[str]) -> tuple[dict[str, str], di
 
 def _kind_lines(grids: list[Grid]) -> Iterator[tuple[Grid, int, int, int, int | None]]:
     """Each line of the kinds sheet: the sheet, the row, and the columns of account, kind and description."""
-    for grid in grids:
+    for grid in sorted(grids, key=lambda grid: fold(grid.name) != "kinds"):
         top = [[fold(label(cell)) for cell in row[:20]] for row in grid.rows[:20]]
         header = next((r for r, row in enumerate(top) if "kind" in row), None)
         if header is not None and (fold(grid.name) == "kinds" or "account" in top[header]):
