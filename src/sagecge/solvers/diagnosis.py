@@ -6,20 +6,29 @@ from typing import Any
 
 import numpy as np
 
-from sagecge.description import NUMERAIRE, Market
+from sagecge.description import NUMERAIRE, Description, Market
 from sagecge.errors import ClosureError, listing
 from sagecge.solvers.operators import Array
 from sagecge.solvers.structure import find_defect
 from sagecge.solvers.system import System
 
+MARKETS_TOLD = 3  # one by one. Any more are only counted.
 
-def closure_error(system: System, point: Array, markets: dict[str, Market]) -> ClosureError:
-    return ClosureError(_Diagnosis(system, point, markets).message())
+
+def closure_error(system: System, point: Array, about: Description, objectives: list[str]) -> ClosureError:
+    message = _Diagnosis(system, point, about).message()
+    if objectives and len(system.rows) < len(system.free):
+        message += (
+            f"\nThe objective {listing(objectives)} is ignored: solve finds an equilibrium, not an optimum. "
+            "Write its first-order conditions as equations, or use one of Pyomo's optimisers."
+        )
+    return ClosureError(message)
 
 
 class _Diagnosis:
-    def __init__(self, system: System, point: Array, markets: dict[str, Market]) -> None:
-        self.system, self.model, self.markets = system, system.model, markets
+    def __init__(self, system: System, point: Array, about: Description) -> None:
+        self.system, self.model, self.markets = system, system.model, about.markets
+        self.walras, self.guessed = about.walras, not system.is_equilibrium(point)
         self.defect = find_defect(system, point)
         self.excess = len(system.rows) - len(system.free)
         was_fixed = self.model.benchmark()._fixed
@@ -31,10 +40,16 @@ class _Diagnosis:
         self.rival_prices = False  # fixing a second price may have been meant to close some other market
 
     def message(self) -> str:
+        slack = self.model.catalogue.entries.get(self.walras)
+        if slack and slack.kind == "variable" and self.newly_fixed[slack.place].any():
+            return (
+                f"{self._count()} You fixed {self.walras}, which stands in for the market that Walras' law "
+                f"makes redundant, and is zero by itself.\nFree {self.walras} again."
+            )
         findings = [*self._numeraire(), *self._inert(), *self._markets(), *self._rows()]
-        told = self.unfix_again | self.fix_again
-        if ((self.newly_fixed | self.newly_freed) & self.system.used & ~told).any() or not findings:
-            findings += self._changes()
+        untold = ~(self.unfix_again | self.fix_again) & self.system.used
+        if ((self.newly_fixed | self.newly_freed) & untold).any() or not findings:
+            findings += self._changes(untold if findings else True)
         return " ".join([self._count(), *findings]) + "\n" + "\n".join(self._repairs())
 
     def _count(self) -> str:
@@ -45,14 +60,15 @@ class _Diagnosis:
             f"1 variable too {wrong} is fixed." if count == 1 else f"{count} variables too {wrong} are fixed."
         )
 
-    def _changes(self) -> list[str]:
+    def _changes(self, among: Array | bool) -> list[str]:
         changes = [
-            f"{verb} {self._names(mask)}"
+            f"{verb} {self._names(mask & among)}"
             for verb, mask in (("fixed", self.newly_fixed), ("freed", self.newly_freed))
-            if mask.any()
+            if (mask & among).any()
         ]
         if changes:
-            return [f"You {' and '.join(changes)}."]
+            also = "also " * bool((self.unfix_again | self.fix_again).any())
+            return [f"You {also}{' and '.join(changes)}."]
         rows, free = len(self.system.rows), len(self.system.free)
         return [f"Equations: {rows}. Free variables: {free}."] if self.excess else []
 
@@ -118,6 +134,8 @@ class _Diagnosis:
                 self.fix_again |= spare
                 self.to_fix += targets + levers
                 findings.append(f"{self._subject(spare)} free, but not needed to {market.purpose}.")
+        if len(findings) > MARKETS_TOLD:
+            return [findings[0], f"{len(findings) - 1} more markets have a fault of this kind."]
         return findings
 
     def _rows(self) -> list[str]:
@@ -143,6 +161,11 @@ class _Diagnosis:
         elif len(defect.crowded):
             names = listing(map(self.system.row_name, defect.crowded[:5].tolist()))
             repairs.append(f"{'And deactivate' if repairs else 'Deactivate'} an equation, such as: {names}.")
+        if self.excess > 0 and self.guessed and not self.markets and len(defect.crowded) > 2:
+            # Only at an equilibrium could the derivatives show this.
+            repairs.append(
+                "If every market has its equation, Walras' law makes one redundant: deactivate that instead."
+            )
         if self.excess < 0 and (idle := self.model.idle_constraints()):
             repairs.append(f"Or activate an equation: {listing(idle)}.")
         if self.excess < 0 and len(self.system.inequalities):
@@ -154,9 +177,13 @@ class _Diagnosis:
         again, count = again & helpful, max(count, 1)
         others = helpful & ~again
         choices = [mask & others for mask in sensible if (mask & others).any()]
-        enough = self._union(choices).sum() >= count and not self.rival_prices
-        if not enough and not (again & self.defect.inert).any():
-            choices += self._strongest(others & ~self._union(choices), count)[:5]
+        rest = others & ~self._union(choices)
+        if self.rival_prices and self._union(choices).sum() >= count:
+            choices += self._strongest(rest & self._closure_variables(), count, again)[:2]
+        elif self._union(choices).sum() < count and not (again & self.defect.inert).any():
+            choices += self._strongest(rest, count, again)[:5]
+        if self._union(choices).sum() == count:
+            choices = [self._union(choices)]  # all are needed, so whole variables can go by their names
         names = list(dict.fromkeys(self._names(mask, pick=count) for mask in choices))
         if not names:
             return f"{verb} {self._names(again)} again."
@@ -164,13 +191,20 @@ class _Diagnosis:
         undo = f" (or {self._names(again)} again)" if again.any() else ""
         return f"{verb} {some}{listing(names)}{undo}."
 
-    def _strongest(self, mask: Array, count: int) -> list[Array]:
-        """Each variable's best elements: first those that are enough by themselves, then the most direct."""
-        strength, ranked = self.defect.strength, []
-        named = self.model.mask(item for m in self.markets.values() for item in m.levers + m.targets)
+    def _closure_variables(self) -> Array:
+        return self.model.mask(item for m in self.markets.values() for item in m.levers + m.targets)
+
+    def _strongest(self, mask: Array, count: int, culprits: Array) -> list[Array]:
+        """Each variable's best elements: first those that are enough by themselves, then the most direct.
+
+        A target is best met by an instrument with the same index: an industry's output by its own tax.
+        """
+        strength, ranked, named = self.defect.strength.copy(), [], self._closure_variables()
+        keys = {self.model.inputs[k].index() for k in np.flatnonzero(culprits)[:100].tolist()} - {None}
         for entry in self.model.catalogue.entries.values():
             if entry.kind == "variable" and mask[entry.place].any():
                 places = entry.place.start + np.flatnonzero(mask[entry.place])
+                strength[places] *= [100 if entry.keys[k] in keys else 1 for k in places - entry.place.start]
                 part = np.zeros_like(mask)
                 part[places[strength[places].argmax()] if count == 1 else places] = True
                 merit = strength[part].mean() * (3 if (part & named).any() else 1)

@@ -44,8 +44,9 @@ def refuse_bad_values(system: System, point: Array, benchmark: Array) -> None:
 def refuse_broken_inequalities(system: System, gaps: Array, tolerance: float) -> None:
     broken = system.gaps[system.inequalities[~(gaps[system.inequalities] >= -tolerance)]]
     if len(broken):
+        names = listing(map(system.model.gap_name, broken))
         raise SolveError(
-            f"The solution of the equations breaks the inequality {listing(map(system.model.gap_name, broken))}. "
+            f"The solution of the equations breaks the inequality {names}. "
             "To make a limit bind, pair it with a variable in a pyomo.mpec.Complementarity."
         )
 

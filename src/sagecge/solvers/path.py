@@ -185,7 +185,7 @@ class Path:
         return self._converge(None, self.system.within_bounds(point), share, budget=4)
 
     def _wrong_branch(self, point: Array, share: float) -> bool:
-        """Whether a long step has leapt to such a branch too soon. The determinant then has the other sign."""
+        """Whether a long step has leapt to such a branch too soon, which turns the determinant's sign."""
         system, (done, before) = self.system, self.trail[-1]
         if not (self.from_equilibrium and system.vetted and system.base_factors) or share - done < 2.0**-6:
             return False

@@ -1,10 +1,13 @@
 """Find the equilibrium for some given values: which closure, from where, and with which solver."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
+from pyomo.core import Objective
 
 from sagecge.description import Description
+from sagecge.errors import notice
 from sagecge.solvers.compiled import compiled
 from sagecge.solvers.diagnosis import closure_error
 from sagecge.solvers.failures import refuse_bad_values, solve_error
@@ -25,7 +28,7 @@ class Search:
     """A model's present closure, ready to be solved at any values. It writes nothing to the model."""
 
     def __init__(self, m: Any, progress: Progress, tolerance: float = TOLERANCE) -> None:
-        self.progress, self.tolerance = progress, tolerance
+        self.m, self.progress, self.tolerance = m, progress, tolerance
         self.model = model = compiled(m)
         self.description = getattr(m, "description_", None) or Description()
         fixed, active = model.fixed(), model.active()
@@ -87,6 +90,9 @@ class Search:
             if found is not None and (point := self._confirm(found[0])) is not None:
                 return point, found[1]
             tried.append((path, origin))
+        found = None if system.base_solved else self._keeping_signs(target)
+        if found is not None and (point := self._confirm(found[0])) is not None:
+            return point, found[1]
         system.factors = None
         self._blame_closure(target)
         raise solve_error(
@@ -132,6 +138,30 @@ class Search:
         point = path.detour()
         return None if point is None else (point, "newton")
 
+    def _keeping_signs(self, target: Array) -> tuple[Array, str] | None:
+        """From a poor guess, try again in logarithms: a price is often declared with no domain."""
+        system, bounds = self.system, self.system.bounds
+        system.bounds, system.factors = copy(bounds), None
+        system.bounds.positive = bounds.positive | (target > 0)
+        try:
+            point = Path(system, target, target, self.tolerance, self.progress).follow(None, 2.0**-4)
+        finally:
+            system.bounds = bounds
+        return None if point is None else (point, "newton")
+
+    def warn_of_guessed_benchmark(self) -> None:
+        """Once: a plain model that was solved and then shocked is still compared with its first guesses."""
+        system, model = self.system, self.model
+        if self.description.markets or model.solution is None or model.doubted is self.benchmark:
+            return
+        shocked = (self.present != model.solution)[system.fixed & system.used].any()
+        if shocked and not system.is_equilibrium(self.base):
+            model.doubted = self.benchmark
+            notice(
+                "Changes are measured from the values that the model held before its first solve, which are "
+                "not an equilibrium. To measure from a solution, call mark_benchmark(m) before the shock."
+            )
+
     def _confirm(self, point: Array) -> Array | None:
         """With no benchmark to give sizes and vouch for the closure, the solution must do both itself."""
         system = self.system
@@ -174,4 +204,5 @@ class Search:
 
     def _closure_error(self, point: Array) -> Exception:
         self.system.factors = None
-        return closure_error(self.system, point, self.description.markets)
+        objectives = [aim.name for aim in self.m.component_data_objects(Objective, active=True)]
+        return closure_error(self.system, point, self.description, objectives)

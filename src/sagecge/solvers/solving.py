@@ -65,6 +65,7 @@ def solve(
         levels=Snapshot(model.catalogue, point, system.fixed),
         benchmark=search.benchmark,
     )
+    search.warn_of_guessed_benchmark()
     model.accept(point, system.free)
     return solution
 
