@@ -220,15 +220,13 @@ class Accounts:
         self.output = total_by("activity", A, self.factor_payments, self.use)
         for entry in (*self.ledger.entries("TX"), *self.ledger.entries("TF")):
             self.output[entry.payer] += entry.amount
-        for what, totals in (("output", self.output), ("intermediate inputs", self.intermediates)):
-            if bad := totals.index[totals <= 0].tolist():
-                raise DataError(f"The {what} of {listing(bad)} must add up to more than 0. Check the SAM.")
-        self.taxes["TX"] = levied(self.ledger, "TX", self.output)
         own_products = {(s, s): self.output[s] for s in self.ledger.accounts("sector") if s in self.output}
         self.make = series(dict(self.make.items()) | own_products, "activity", "commodity")
         sales = total_by("activity", A, self.make, self.home_consumption)
-        if bad := A[sales <= 0].tolist():
-            raise DataError(f"The activity {listing(bad)} sells nothing. Check its row, or its kind.")
+        for what, totals in (("sales", sales), ("intermediate inputs", self.intermediates)):
+            if bad := totals.index[totals <= 0].tolist():
+                raise DataError(f"The {what} of {listing(bad)} must add up to more than 0. Check the SAM.")
+        self.taxes["TX"] = levied(self.ledger, "TX", self.output)
         self.production = nonzero(total_by("commodity", self.commodities, self.make))
 
     def _trade(self) -> None:

@@ -295,5 +295,5 @@ def test_a_factor_of_unknown_type_and_a_payment_to_an_activity_are_noted():
 
 def test_an_activity_that_lives_on_subsidies_alone_is_refused():
     sam = economy(PAPER, {"garden": "labour 5", "subsidy": "garden 5", "state": "subsidy 5"})
-    with pytest.raises(cge.DataError, match="garden sells nothing"):
+    with pytest.raises(cge.DataError, match="The sales of garden"):
         stage.build(sam)
