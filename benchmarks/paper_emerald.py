@@ -1,14 +1,16 @@
 """Print the EMERALD paper's Tables 5.3 to 5.6 beside ours, on the bundled, illustrative Indonesia.
 
-python benchmarks/paper_emerald.py
+python benchmarks/paper_emerald.py [--gempack]
 
+With --gempack it prints GEMPACK's results on Finland beside ours instead, which needs the outside data.
 The paper's figures, in percent, are in paper_emerald.csv under our names for its variables.
 """
 
+import sys
 from pathlib import Path
 
 import pandas as pd
-from measuring import print_table
+from measuring import DATA, print_table
 
 import sagecge as cge
 from sagecge.models import emerald
@@ -43,8 +45,8 @@ def unfunded(m, published):
 
 def funded(m, published, rule, shifter):
     parts = cge.decompose(m, [SUBSIDY, cge.Scenario("Funding", closure={rule: HOME})])
-    change = parts.joint.compare(f"{shifter}[{HOME}]")["change"].iloc[0]
-    print(f"With `{rule}`, `{shifter}` moves by {100 * change:+.3f} points.\n")
+    change = parts.change(f"{shifter}[{HOME}]")["Funding"]
+    print(f"Results are for {HOME}, where `{shifter}` moves by {change:+.5f}.\n")
     ours = pd.DataFrame({row: percent(parts, in_region(row, HOME)) for row in published.index}).T
     return ours.assign(Total=ours.sum(axis=1, min_count=1))
 
@@ -56,10 +58,11 @@ def percent(outcome, name):
         return float("nan")
 
 
-def show(published, ours):
-    def text(figure):
-        return "" if pd.isna(figure) else f"{round(figure, 3) + 0.0:.3f}"
+def text(figure):
+    return "" if pd.isna(figure) else f"{round(figure, 3) + 0.0:.3f}"
 
+
+def show(published, ours):
     header = ["Percent", *(title for column in published for title in (f"{column}: paper", "ours"))]
     rows = [
         [row, *(text(table.at[row, column]) for column in published for table in (published, ours))]
@@ -68,11 +71,36 @@ def show(published, ours):
     print_table(header, rows)
 
 
-if __name__ == "__main__":
+def tables_of_the_paper():
     paper = pd.read_csv(Path(__file__).with_suffix(".csv"), header=[0, 1], index_col=0)
-    model = emerald.build()
-    print("### Table 5.3\n")
-    show(paper["5.3"], unfunded(model, paper["5.3"]))
-    for table, funding in FUNDING.items():
-        print(f"### Table {table}\n")
-        show(paper[table], funded(model, paper[table], *funding))
+    m = emerald.build()
+    print("### Table 5.3: unfunded\n")
+    show(paper["5.3"], unfunded(m, paper["5.3"]))
+    for table, (rule, shifter) in FUNDING.items():
+        print(f"### Table {table}: `{rule}`\n")
+        published = paper[table].dropna()
+        show(published, funded(m, published, rule, shifter))
+
+
+def gempack_on_finland():
+    def published(name):
+        table = pd.read_csv(DATA / "term-finland" / f"gempack-{name.lower()}.csv", index_col=0)
+        return table.rename({"averealwage": "AveRealWage"})
+
+    m = emerald.build(DATA / "term-finland" / "premod.HAR", closure="government_volume_fixed")
+    m.FPEXP.fix(0.95)
+    r = cge.solve(m, solver="newton")
+    rows = []
+    for name in ("XTOT", "PDOM", "MainMacro"):
+        theirs = published(name).stack()
+        gaps = (r.pct(name).reindex(theirs.index) - theirs).abs()
+        figures = theirs.min(), theirs.max(), gaps.mean(skipna=False), gaps.max(skipna=False)
+        rows.append([f"`{name}`", len(gaps), *map(text, figures)])
+    print_table(["Percent", "Results", "GEMPACK's lowest", "Highest", "Mean gap", "Largest gap"], rows)
+    nation = published("NatMacro")["percent"].items()
+    rows = [[row, text(theirs), text(r.pct(in_nation(row)))] for row, theirs in nation]
+    print_table(["`NatMacro`, percent", "GEMPACK", "Ours"], rows)
+
+
+if __name__ == "__main__":
+    gempack_on_finland() if "--gempack" in sys.argv else tables_of_the_paper()

@@ -70,8 +70,15 @@ def closure_rules(m: Model) -> None:
     _government_rules(m)
     # There are no saving accounts, so one of foreign saving, consumption and investment is the residual.
     _foreign_rules(m)
+    withheld = description(m).withheld
+    withheld |= dict.fromkeys(("income_tax_adjusts", "transfers_adjust"), "EMERALD has no income accounts")
+    if not len(m.XGOV):
+        withheld["spending_adjusts"] = withheld["spending_cut_pays"] = "the data have no government demand"
     if len(m.XINVITOT):
         _investment_rules(m)
+    else:
+        scaling = ("capital_driven", "investment_driven", "savings_driven", "balanced")
+        withheld |= dict.fromkeys(scaling, "the data have no investment")
 
 
 def _horizon_rules(m: Model) -> None:

@@ -199,3 +199,8 @@ def test_migration_follows_its_elasticity(db, elasticity):
 def test_an_unknown_region_is_named_with_its_nearest_match(m):
     with pytest.raises(cge.ClosureError, match=r"'Norht'.*North"):
         cge.close(m, consumer_tax_pays="Norht")
+
+
+def test_a_shared_rule_that_has_no_meaning_here_says_why(m):
+    with pytest.raises(cge.ClosureError, match="no income accounts"):
+        cge.close(m, "income_tax_adjusts")
