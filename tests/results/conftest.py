@@ -1,8 +1,8 @@
 import pytest
 from reports import awkward_sam
-from sagecge.models import stage
 
 import sagecge as cge
+from sagecge.models import stage
 
 
 @pytest.fixture(scope="session")

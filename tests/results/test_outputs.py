@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from openpyxl import load_workbook
 from reports import DOLLARS, FORMULA, MARKUP, Page, awkward_sam, sheet, workbook_text
-from sagecge.models import stage
 
 import sagecge as cge
+from sagecge.models import stage
 from sagecge.results import Report, Table, contents, digits
 
 

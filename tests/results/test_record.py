@@ -7,9 +7,9 @@ import pyomo.environ as pyo
 import pytest
 from IPython.core.formatters import DisplayFormatter
 from reports import Page, awkward_sam, figure_text, sheet, workbook_text
-from sagecge.models import stage
 
 import sagecge as cge
+from sagecge.models import stage
 from sagecge.names import elements
 from sagecge.results import Report
 
@@ -159,6 +159,19 @@ def test_many_shocks_to_one_variable_are_told_together(m, name, new, told):
     for k, element in enumerate(m.component(name).values()):
         element.fix(new(element.value, k))
     assert cge.solve(m, "newton").provenance.shocks_briefly() == told
+
+
+@pytest.mark.parametrize(
+    ("new", "told"),
+    [
+        (lambda old: old * 0.7, "changed by -30%"),
+        (lambda old: old + 0.05, "changed by +0.05"),
+        (lambda old: 0.81, "from 0.90909 to 0.81"),
+    ],
+)
+def test_a_shock_is_told_as_it_was_meant(m, new, told):
+    m.PWM["cfood"].fix(new(m.PWM["cfood"].value))
+    assert cge.solve(m, "newton").provenance.shocks_briefly() == f"PWM[cfood] {told}"
 
 
 def test_scenarios_share_what_they_have_in_common(r, intricate):

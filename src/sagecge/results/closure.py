@@ -43,8 +43,8 @@ def _settings(rule: Rule, keys: list[Any]) -> Iterator[Setting]:
 def _effect(settings: list[Setting]) -> set[Any]:
     """The variables that these swap, and the markets that they leave at the default."""
     settings = [s for s in settings if not (s.default and s.yields)]  # these only undo another rule
-    swaps = ([id(v) for v in (*s.fix, *s.free)] if not s.default else [] for s in settings)
-    return {part for s, ids in zip(settings, swaps, strict=True) for part in ids or [s.market]}
+    swapped = [id(v) for s in settings if not s.default for v in (*s.fix, *s.free)]
+    return {*swapped, *(s.market for s in settings if s.default or not (s.fix or s.free))}
 
 
 def _worth_saying(name: str, effects: dict[str, set[Any]], offered: dict[str, Rule]) -> bool:

@@ -154,7 +154,7 @@ def _grid(axes: Any, chart: Chart, heads: Sequence[str]) -> list[Any]:
     axes.set_xticks(range(len(heads)), heads, color=INK, parse_math=False, rotation=90, size=size)
     inch = 1 / (axes.get_position().height * axes.figure.get_figheight())
     strip = axes.inset_axes((0.15, -0.25 * inch, 0.7, 0.11 * inch))
-    steps = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, bound)
+    steps = np.asarray(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, bound))
     ticks = np.outer([-1, 0, 1], [steps[steps <= bound].max(), steps[1], steps[1] / 5])
     options = {"label": printable(chart.unit), "format": _TICKS, "ticks": np.unique(ticks)}
     axes.figure.colorbar(cells, strip, orientation="horizontal", **options).outline.set_visible(False)

@@ -1,5 +1,6 @@
 """What a result rests on: enough to judge it, and to reproduce it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -63,7 +64,7 @@ class Provenance:
     def brief(self) -> dict[str, list[str]]:
         """The same headings in few words, for a terminal or the foot of a chart."""
         facts = self.facts()
-        facts["Shocks"] = [self.shocks_briefly()]
+        facts["Shocks"] = self._shock_lines(explain=False)
         if self.numeraire:
             facts["Numeraire"] = [self.numeraire]
         facts["Closure"] = [*map(self._rule, self.rules), *self._swap_lines()] or facts["Closure"]
@@ -74,8 +75,7 @@ class Provenance:
         return "\n".join(f"{heading}: {line}" for heading, lines in self.facts().items() for line in lines)
 
     def shocks_briefly(self) -> str:
-        lines = self._shock_lines(explain=False)
-        return "; ".join(lines[:6]) + (f"; and {len(lines) - 6} more" if len(lines) > 6 else "")
+        return joined(self._shock_lines(explain=False))
 
     def _shock_lines(self, *, explain: bool = True) -> list[str]:
         lines = []
@@ -85,10 +85,14 @@ class Provenance:
                 count = f"{'all ' * (len(group) == int(group['of'].iloc[0]))}{len(group):,} elements"
                 lines.append(f"{name} {_alike(group['base'], group['value'])} for {count}{_aside(meaning)}")
                 continue
+            alike: dict[str, list[str]] = {}
             for key, base, value in zip(group["key"], group["base"], group["value"], strict=True):
+                step, ends = _step(base, value), f"from {short(base)} to {short(value)}"
                 long = key_in_words(key if isinstance(key, tuple) else [key], self.labels)
                 where = _aside(f"{meaning}: {long}" if meaning and long else meaning)
-                lines.append(f"{names.label(name, key)} from {short(base)} to {short(value)}{where}")
+                told = f"{step}, " * bool(step) + ends + where if explain else step or ends
+                alike.setdefault(told, []).append(names.label(name, key))
+            lines += [f"{', '.join(elements)} {told}" for told, elements in alike.items()]
         return lines or ["None"]
 
     def _rule(self, name: str) -> str:
@@ -135,10 +139,28 @@ def merged(facts: Mapping[str, dict[str, list[str]]]) -> dict[str, list[tuple[st
     return result
 
 
+def joined(lines: list[str], limit: int = 10) -> str:
+    return "; ".join(lines[:limit]) + (f"; and {len(lines) - limit} more" if len(lines) > limit else "")
+
+
 def _aside(meaning: str) -> str:
     """A variable's meaning, to follow its name. One that begins with "GDP" keeps its capital."""
     first = meaning[:1] if meaning[:2].isupper() else meaning[:1].lower()
     return f" ({first}{meaning[1:]})" if meaning else ""
+
+
+def _step(base: float, value: float) -> str:
+    """The change as the user will have put it, where that is a round number and the benchmark is not."""
+    if not math.isfinite(base - value) or _is_round(base) or _is_round(value, 2):
+        return ""
+    if _is_round(value - base):
+        return f"changed by {short(value - base, signed=True)}"
+    percent = 100 * (value / base - 1)
+    return f"changed by {short(percent, signed=True)}%" if base > 0 and _is_round(percent) else ""
+
+
+def _is_round(number: float, digits: int = 3) -> bool:
+    return math.isclose(number, float(f"{number:.{digits}g}"), rel_tol=1e-9)
 
 
 def _alike(base: pd.Series, value: pd.Series) -> str:

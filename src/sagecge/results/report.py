@@ -13,7 +13,7 @@ from sagecge.description import MACRO
 from sagecge.files import PathLike
 from sagecge.results import digits
 from sagecge.results.charts import Chart
-from sagecge.results.provenance import Provenance, merged
+from sagecge.results.provenance import Provenance, joined, merged
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -177,6 +177,6 @@ class Report:
 
 def _briefly(groups: list[tuple[str, list[str]]]) -> list[tuple[str, list[str]]]:
     """One line for each of the first few scenarios."""
-    lines = [(name, ["; ".join(told)]) for name, told in groups]
+    lines = [(name, [joined(told)]) for name, told in groups]
     rest = ("", [f"and {len(lines) - MANY + 1} more scenarios"])
     return lines if len(lines) <= MANY else [*lines[: MANY - 1], rest]
