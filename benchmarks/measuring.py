@@ -1,9 +1,10 @@
-"""What the solver's benchmarks share: clocks, tables, data, and Pyomo's usual route."""
+"""What the benchmarks share: clocks, tables, data, and Pyomo's usual route."""
 
 import gc
 import logging
 import os
 import shutil
+import subprocess
 import sys
 import sysconfig
 import time
@@ -11,20 +12,23 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
-import pyomo.environ as pyo
-
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
 
 logging.getLogger("sagecge").setLevel(logging.ERROR)  # notices about the data would break up the tables
 
 
+def clock():
+    """The wall clock, or with --cpu, for a busy machine, the CPU time of this process and its children."""
+    return time.process_time() + sum(os.times()[2:4]) if "--cpu" in sys.argv else time.perf_counter()
+
+
 def timed(work, *arguments):
-    """The seconds on the wall clock that `work` takes, and its result."""
+    """The seconds that `work` takes, and its result."""
     gc.collect()  # the last measurement's rubbish is not this one's cost
-    start = time.perf_counter()
+    start = clock()
     result = work(*arguments)
-    return time.perf_counter() - start, result
+    return clock() - start, result
 
 
 def apart(work, *arguments):
@@ -42,12 +46,19 @@ def _with_memory(work, *arguments):
 
 
 def usual_route(m, seconds=None):
-    """An NL file and an executable, with Pyomo's and the executable's defaults. Whether it reports success."""
+    """An NL file and an executable, with the defaults of both. Returns whether it reports success."""
+    import pyomo.environ as pyo  # here, so that a peer's memory does not include it
+
     folders = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
     pounce = shutil.which("pounce", path=folders) or sys.exit(
         "This benchmark needs: pip install pounce-solver"
     )
-    results = pyo.SolverFactory("ipopt", executable=pounce).solve(m, load_solutions=False, timelimit=seconds)
+    try:
+        results = pyo.SolverFactory("ipopt", executable=pounce).solve(
+            m, load_solutions=False, timelimit=seconds
+        )
+    except subprocess.TimeoutExpired:
+        return False
     if len(results.solution):
         m.solutions.load_from(results)
     return pyo.check_optimal_termination(results)

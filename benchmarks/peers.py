@@ -1,7 +1,11 @@
-"""The textbook standard model on a dense seeded SAM: this package, cgelab, and Pyomo's usual route."""
+"""The textbook standard model on a dense seeded SAM: this package, cgelab, and Pyomo's usual route.
+
+python benchmarks/peers.py [--cpu] [numbers of sectors]
+"""
 
 import importlib.util
 import runpy
+import sys
 from statistics import median
 
 import numpy as np
@@ -54,7 +58,8 @@ def ours(flows, solver):
             m.taum[good].fix(times * rate)
         if solver != "usual":
             return solve(m, solver, progress=False).level("Z").to_numpy()
-        usual_route(m)
+        if not usual_route(m):
+            raise RuntimeError("The usual route reports a failure.")
         return np.array([output.value for output in m.Z.values()])
 
     return calibrate, shock
@@ -124,7 +129,7 @@ def main():
         print("To compare with cgelab: pip install cgelab\n")
     routes["Pyomo's usual route"] = ours, "usual"
     rows = []
-    for sectors in SIZES:
+    for sectors in [int(word) for word in sys.argv[1:] if word != "--cpu"] or SIZES:
         found = {name: apart(measure, *route, sectors) for name, route in routes.items()}
         reference = found["sagecge, Newton"][0][2]
         for name, ((first, further, answer), memory) in found.items():

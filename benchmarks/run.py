@@ -10,24 +10,27 @@ from pathlib import Path
 FOLDER = Path(__file__).resolve().parent
 
 
-def processor() -> str:
+def machine() -> str:
     listing = Path("/proc/cpuinfo")
     lines = listing.read_text().splitlines() if listing.exists() else []
-    return next((line.split(":")[1].strip() for line in lines if "model name" in line), platform.machine())
+    chip = next((line.split(":")[1].strip() for line in lines if "model name" in line), platform.machine())
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("pyomo", "numpy", "scipy", "casadi"))
+    system = f"{platform.system()}, Python {platform.python_version()}"
+    return f"{chip}, {os.cpu_count()} cores, {system}, {libraries}"
 
 
 def run(names: list[str]) -> int:
-    known = sorted(path.stem for path in FOLDER.glob("*.py") if "\ndef main(" in path.read_text("utf-8"))
+    scripts = [path for path in FOLDER.glob("*.py") if '"__main__"' in path.read_text("utf-8")]
+    known = sorted(path.stem for path in scripts if path.stem != "run")
     if unknown := set(names) - set(known):
         sys.exit(f"There is no benchmark {', '.join(sorted(unknown))}. Choose from: {', '.join(known)}.")
-    libraries = ", ".join(f"{name} {version(name)}" for name in ("pyomo", "numpy", "scipy", "casadi"))
-    print(
-        f"{processor()}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}, {libraries}"
-    )
+    print(machine())
+    # One thread for every contestant, unless the caller says otherwise.
+    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
     failed = []
     for name in names or known:
         print(f"\n## {name}\n", flush=True)
-        if subprocess.run([sys.executable, "-c", f"import {name}; {name}.main()"], cwd=FOLDER).returncode:
+        if subprocess.run([sys.executable, FOLDER / f"{name}.py"], env=environment).returncode:
             failed.append(name)
     if failed:
         print(f"\nFailed: {', '.join(failed)}")
