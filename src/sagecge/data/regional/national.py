@@ -82,7 +82,7 @@ def _move_negatives(table: SupplyUse) -> None:
     """TERM has negative flows only in stocks and taxes. These moves keep every account in balance."""
     goods, industries = np.array(table.goods), np.array(table.industries)
     _refuse(table, table.imports < 0, "its imports are negative")
-    _refuse(table, (table.make < 0).any(1), "an industry makes a negative amount of it")
+    _refuse(table, table.make.min(1) < 0, "an industry makes a negative amount of it")
     _refuse(table, table.margins.sum(1) < 0, "its margins are negative")
     if (negative := (table.margins < 0).any(0)).any():
         netted = share(table.margins.clip(0), 1) * table.margins.sum(1, keepdims=True)
