@@ -6,7 +6,7 @@ from matplotlib.text import Text
 from reports import DOLLARS, FORMULA, MARKUP, figure_text
 
 import sagecge as cge
-from sagecge.results import Report, Table, charts
+from sagecge.results import Report, Table, charts, contents
 
 LONG = "Manufacture of basic pharmaceutical products, with the wholesale and retail trade in them, number"
 NAMES = [FORMULA, MARKUP, DOLLARS, "_first", *(f"{LONG} {k}" for k in range(96))]
@@ -110,3 +110,10 @@ def test_letters_that_no_font_has_get_one_notice(monkeypatch, caplog, recwarn, t
     Report("", {}).plot(chart, tmp_path / "r.png")
     assert ["业农" in message for message in caplog.messages] == [True]
     assert not [warning for warning in recwarn if "Glyph" in str(warning.message)]
+
+
+def test_a_grid_has_its_longer_list_down_the_side():
+    index = pd.MultiIndex.from_product([["labour", "capital"], NAMES[:30]])
+    chart = contents._chart(pd.Series(range(60), index, float), "", "", None, ranked=True)
+    assert chart.frame.shape == (30, 2)
+    assert chart.frame.at[MARKUP, "capital"] == 31

@@ -122,7 +122,9 @@ def _chart(values: pd.Series, title: str, unit: str, top: int | None, *, ranked:
     values = squeezed(values)
     if values.index.nlevels == 2 and len(values) > charts.MOST:
         rows, columns = (values.index.unique(k) for k in (0, 1))
-        return charts.grid(values.unstack().reindex(index=rows, columns=columns), title, unit=unit, top=top)
+        table = values.unstack().reindex(index=rows, columns=columns)
+        # Names are easier to read down the side, so that is where a much longer list goes.
+        return charts.grid(table.T if len(columns) > 2 * len(rows) else table, title, unit=unit, top=top)
     return (charts.ranked if ranked else charts.bars)(values, title, unit=unit, top=top)
 
 

@@ -65,7 +65,7 @@ def decimals(column: pd.Series, *, percent: bool = False, digits: int = 5) -> li
     if not seen.any() or pd.api.types.is_integer_dtype(column):
         return [3 if percent else 0] * len(column)
     if percent:
-        return [2 if sizes.max() >= 100 else int(np.clip(_places(sizes.max(), 2), 3, 6))] * len(column)
+        return [int(np.clip(_places(sizes.max(), 2), 3, 6))] * len(column)
     shared = min(_places(np.median(sizes[seen]), digits), _places(sizes.max(), digits + 1), 6)
     own = _places(np.where(seen, sizes, sizes.max()), digits)
     return np.where(own >= shared + 3, own.clip(max=9), shared).tolist()

@@ -102,9 +102,10 @@ def _intervals(axes: Any, frame: pd.DataFrame) -> list[Any]:
 
 
 def _written(values: np.ndarray) -> list[str]:
-    decimals = digits.decimals(pd.Series(values), percent=True)[0]
-    if np.nanmax(abs(values), initial=0) >= 1000:
-        decimals = 0
+    largest = np.nanmax(abs(values), initial=0)
+    decimals = (
+        digits.decimals(pd.Series(values), percent=True)[0] if largest < 10 else 2 * int(largest < 1000)
+    )
     return [digits.written(value, decimals, signed=True).replace("-", "−") for value in values]
 
 

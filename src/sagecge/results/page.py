@@ -17,8 +17,7 @@ from sagecge.results.report import MOST_ROWS, Report, Table
 
 ROWS = 200  # of one table on the page
 NOTEBOOK_ROWS = 30
-OPEN_ROWS = 15  # a longer table is folded away under its chart; one twice as long is, even with no chart
-OPEN_COLUMNS = 9  # and so is a wider one
+OPEN_ROWS, OPEN_COLUMNS = 15, 8  # a larger table is folded away, unless it is all that a summary has
 SETUP = ("Data", "Shocks", "Closure", "Numeraire", "Limits")  # what a reader needs before the results
 
 
@@ -66,13 +65,14 @@ def _view(whole: Table, labels: Mapping[str, str], limit: int) -> dict[str, Any]
         ]
         for cells, number in zip(table.cells(), numeric, strict=True)
     ]
+    large = len(table.frame) > OPEN_ROWS or len(columns) > OPEN_COLUMNS
     return {
         "title": table.title,
         "note": table.note,
         "stubs": [heading(level.name).capitalize() for level in index],
         "heads": list(zip(map(heading, table.frame.columns), numeric, strict=True)),
         "rows": list(zip(zip(*stubs, strict=True), zip(*columns, strict=True), strict=False)),
-        "folded": len(table.frame) > OPEN_ROWS * (1 if table.chart else 2) or len(columns) > OPEN_COLUMNS,
+        "folded": large and not (table.reach == "summary" and table.chart is None),
     }
 
 

@@ -42,7 +42,7 @@ def _table(table: Table, labels: Mapping[str, str], width: int) -> list[str]:
         _padded([""] * (depth - len(head)) + head + column, right=numeric, most=width // 2)
         for head, column, numeric in zip(heads, cells, table.numeric(), strict=True)
     ]
-    room = max(width - sum(columns(column[0]) + 2 for column in body), width // 3)
+    room = max(width - sum(columns(column[0]) + 2 for column in body), int(0.45 * width))
     names = _padded([""] * depth + rows, right=False, most=room)
     parts = [names]
     for column in body:
