@@ -105,6 +105,22 @@ REGIONS = pd.DataFrame.from_dict(
     columns=["longitude", "latitude", "population", "size", "exports", "imports"],
 ).rename_axis("region")
 
+DESCRIPTIONS = {
+    "OilGas": "Oil and gas", "FoodDrink": "Food and drink", "TCF": "Textiles, clothing and footwear",
+    "WoodPaper": "Wood and paper", "LNG": "Liquefied natural gas", "BasicMetal": "Basic metals",
+    "MachinElec": "Machinery and electronics", "OtherManuf": "Other manufacturing",
+    "ElecGasWater": "Electricity, gas and water", "HotelRest": "Hotels and restaurants",
+    "OtherServ": "Other services", "GovSrvces": "Government services",
+    "SalesService": "Sales and service workers", "FarmWorkers": "Farm workers",
+    "CraftWorkers": "Craft workers",
+    "SumUt": "North Sumatra", "SumBar": "West Sumatra", "SumSel": "South Sumatra", "DKI": "Jakarta",
+    "JaBar": "West Java", "JaTeng": "Central Java", "DIY": "Yogyakarta", "JaTim": "East Java",
+    "KalBar": "West Kalimantan", "KalTeng": "Central Kalimantan", "KalSel": "South Kalimantan",
+    "KalTim": "East Kalimantan", "SulUt": "North Sulawesi", "SulTeng": "Central Sulawesi",
+    "SulSel": "South Sulawesi", "SulTra": "Southeast Sulawesi", "NTB": "West Nusa Tenggara",
+    "NTT": "East Nusa Tenggara",
+}  # fmt: skip
+
 # Percent of each sector's output in the regions that stand out. The rest is spread over the other regions
 # by their size, or for the sectors in RURAL by their population. Table 5.3 shows which are absent from DIY.
 LEADERS: dict[str, dict[str, float]] = {
@@ -202,6 +218,7 @@ def write_inputs(path: Path) -> None:
         ),
         "margins": pd.DataFrame({"share": {"Trade": 0.8, "Transport": 0.4}}).rename_axis("margin"),
         "elasticities": pd.DataFrame(ELASTICITIES).rename_axis("account"),
+        "descriptions": pd.DataFrame({"description": DESCRIPTIONS}).rename_axis("label"),
     }
     about = [
         ("title", TITLE),
@@ -217,6 +234,7 @@ def write_inputs(path: Path) -> None:
         ),
         ("margins", "The share of each service's domestic sales that is a margin on merchandise."),
         ("elasticities", "The row * stands for every account that has no value of its own."),
+        ("descriptions", "Long names, for reports."),
     ]
     with new_workbook(path) as book:
         write_rows(book, "about", about, headers=0)

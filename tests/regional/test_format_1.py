@@ -38,6 +38,7 @@ def elasticity(name):
 def test_a_file_of_format_1_opens(file):
     db = read_regional(Path(__file__).with_name(file))
     assert (db.title, db.notes) == ("Invented numbers", ("A first note.", "A second note."))
+    assert db.descriptions == {"Farms": "Crops and herds", "São Paulo": "The south-east"}
     assert {name: getattr(db, name) for name in SETS} == SETS
     for name in SHAPES:
         np.testing.assert_array_equal(getattr(db, name), flows(name), err_msg=name)

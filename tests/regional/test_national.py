@@ -163,6 +163,7 @@ def test_indonesias_34_provinces():
     assert_balanced(db)
     assert gdp(db) == pytest.approx(gdp_of(sam), rel=1e-9)
     np.testing.assert_allclose(db.HOUPUR.sum(2), sam.flows.loc[list(db.COM), list(db.HOU)], rtol=1e-8)
+    assert db.descriptions["atext"] == sam.descriptions["atext"]
     metals = given["shares"]["Industri Logam Dasar "]
     wages = db.LAB[db.IND.index("ametl")].sum(0)
     np.testing.assert_allclose(wages / wages.sum(), metals / metals.sum(), rtol=1e-8)

@@ -122,6 +122,12 @@ def test_the_bundled_database_has_the_papers_size_and_the_gdp_of_1995(bundled):
     assert bundled.TRADE[:, 1].sum() == pytest.approx(national.imports.sum() / 1000, rel=1e-7)
 
 
+def test_long_names_last_until_their_label_takes_in_others(bundled):
+    assert bundled.descriptions["JaTeng"] == "Central Java"
+    merged = bundled.aggregate(regions={"DIY": "JaTeng"}).descriptions
+    assert set(bundled.descriptions) - set(merged) == {"DIY", "JaTeng"}
+
+
 def test_whatever_is_made_from_the_bundled_shares_is_labelled_illustrative(bundled, tmp_path):
     remade = regionalise(sams.path("indonesia-regional-shares.xlsx"), ports=["DKI"])
     coarse = bundled.aggregate({"Goods": bundled.COM[:12]}, {"Indonesia": bundled.REG})
@@ -135,7 +141,7 @@ def test_the_bundled_workbooks_are_what_their_script_makes(bundled, tmp_path):
     make_emerald.write_inputs(tmp_path / "inputs.xlsx")
     for inputs in (tmp_path / "inputs.xlsx", sams.path("indonesia-regional-shares.xlsx")):
         made = regionalise(inputs)
-        for name in ("title", "COM", "IND", "MAR", "OCC", "REG", "HOU"):
+        for name in ("title", "notes", "descriptions", "COM", "IND", "MAR", "OCC", "REG", "HOU"):
             assert getattr(made, name) == getattr(bundled, name)
         assert list(made.elasticities) == list(bundled.elasticities)
         for name in (*ARRAYS, "POP"):

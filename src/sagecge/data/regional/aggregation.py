@@ -42,7 +42,11 @@ def aggregate(db: RegionalDatabase, mappings: dict[str, Any]) -> RegionalDatabas
         for name in SETS
         if len(sets[name]) < len(groups[name])
     ]
+    grown = {
+        new for name in SETS for old, new in zip(getattr(db, name), groups[name], strict=True) if old != new
+    }
     return db.replace(
+        descriptions={name: text for name, text in db.descriptions.items() if name not in grown},
         **{name: sets[name] for name in SETS},
         **{name: add_up(getattr(db, name), item.axes) for name, item in ARRAYS.items()},
         elasticities={name: average(name, series) for name, series in db.elasticities.items()},

@@ -18,6 +18,7 @@ from sagecge.data.regional.from_sam import from_sam
 from sagecge.data.regional.layout import FINAL_USERS, check_size
 from sagecge.data.regional.national import add_margins, national_flows
 from sagecge.data.regional.supply_use import SupplyUse
+from sagecge.data.regional.workbook import descriptions
 from sagecge.data.sam import Sam
 from sagecge.errors import DataError
 from sagecge.files import PathLike
@@ -113,6 +114,7 @@ def regionalise(
         elasticities=defaults.elasticities(
             db, table, elasticities, freight, geography.margins["distance"].to_numpy()
         ),
+        descriptions={**table.descriptions, **descriptions(sheets.get("descriptions"))},
         title=_title(sheets.get("about")) or f"{table.title}, split into {len(names)} regions",
         source=Path(workbook).expanduser() if sheets else None,
         notes=(*table.notes, "Trade between regions is an estimate by gravity and RAS, not an observation."),

@@ -1,5 +1,6 @@
 """The database of a multi-regional model of the TERM family."""
 
+import copy
 import dataclasses
 import hashlib
 from collections import Counter
@@ -28,23 +29,23 @@ from sagecge.errors import DataError, listing, suggest
 from sagecge.files import PathLike
 
 
-class _Elasticities(Mapping[str, pd.Series]):
-    """Hands out copies, since a Series cannot be made read-only."""
+class _ReadOnly(Mapping[str, Any]):
+    """A mapping that pickles, and hands out copies, since a Series cannot be made read-only."""
 
-    def __init__(self, series: dict[str, pd.Series]) -> None:
-        self._series = series
+    def __init__(self, items: dict[str, Any]) -> None:
+        self._items = items
 
-    def __getitem__(self, name: str) -> pd.Series:
-        return self._series[name].copy()
+    def __getitem__(self, name: str) -> Any:
+        return copy.deepcopy(self._items[name])
 
     def __iter__(self) -> Any:
-        return iter(self._series)
+        return iter(self._items)
 
     def __len__(self) -> int:
-        return len(self._series)
+        return len(self._items)
 
     def __repr__(self) -> str:
-        return f"<elasticities: {', '.join(self) or 'none'}>"
+        return f"<read-only mapping of: {', '.join(self) or 'nothing'}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -118,6 +119,7 @@ class RegionalDatabase:
     POP: np.ndarray = field(default_factory=lambda: np.empty(0))
 
     elasticities: Mapping[str, Any] = field(default_factory=dict)
+    descriptions: Mapping[str, str] = field(default_factory=dict)  # the long names of labels, for reports
     title: str = ""  # what the data are, with any warning that they are illustrative
     source: Path | None = None  # the file that they were read from
     notes: tuple[str, ...] = ()  # what was done to them
@@ -137,7 +139,10 @@ class RegionalDatabase:
                 values = np.ones(len(self.REG))
             put(name, self._array(name, item.axes, values))
         series = {name: self._elasticity(name, values) for name, values in self.elasticities.items()}
-        put("elasticities", _Elasticities({name: series[name] for name in ELASTICITIES if name in series}))
+        put("elasticities", _ReadOnly({name: series[name] for name in ELASTICITIES if name in series}))
+        described = {label(name): label(text) for name, text in self.descriptions.items()}
+        labels = (name for each in SETS for name in getattr(self, each))
+        put("descriptions", _ReadOnly({name: described[name] for name in labels if described.get(name)}))
         put("notes", tuple(self.notes))
 
     def _only_household(self, given: Any) -> Any:

@@ -40,7 +40,7 @@ def travel(table: SupplyUse, given: Any) -> pd.DataFrame:
     sorts = _sorts(table).replace(["trade", "transport"], "service").mask(table.margins.any(1), "merchandise")
     settings = inputs.overridden(TRAVEL.loc[sorts].set_axis(table.goods), given, "travel", _LIMITS)
     services = settings.index[settings["freight"] == 0]
-    note = f"Services, which need no margins or ports: {listing(services, 40) or 'none'}."
+    note = f"Services and other goods that need no margins or ports: {listing(services, 40) or 'none'}."
     if given is None:
         evidence = "names and margins" if table.margins.any() else "names"
         table.tell(f"{note} They were told from their {evidence}: set `travel` to change them.")

@@ -18,7 +18,7 @@ from sagecge.errors import DataError, listing, notice, suggest
 
 SHEETS = (
     "national", "shares", "final_demand", "locations", "distances", "mapping", "ports", "travel", "margins",
-    "population", "elasticities", "about",
+    "population", "elasticities", "descriptions", "about",
 )  # fmt: skip
 _TOTAL = re.compile(r"(grand |national )?totals?( .*)?|sum|jumlah|all( regions| sectors)?", re.I)
 

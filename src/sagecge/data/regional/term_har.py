@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -25,8 +26,8 @@ from sagecge.files import PathLike, writing
 
 # The array whose labels stand in for a set that has no header of its own.
 _LABELLED_BY = {"COM": "MAKE", "IND": "MAKE", "REG": "MAKE", "MAR": "SUPPMAR", "OCC": "LAB", "HOU": "HOUPUR"}
-# Our own headers, which GEMPACK ignores: the title, the notes, and labels that it would not accept.
-_TITLE, _NOTES = "TITL", "NOTS"
+# Our own headers, which GEMPACK ignores: title, notes, long names, and labels that it would not accept.
+_TITLE, _NOTES, _DESCRIPTIONS = "TITL", "NOTS", "DESC"
 _FULL_LABELS = {name: f"L{name}" for name in SETS}
 _COEFFICIENTS = {
     "armington": "SIGMADOMIMP", "regions": "SIGMADOMDOM", "margins": "SIGMAMAR", "value_added": "SIGMAPRIM",
@@ -67,10 +68,12 @@ def read(path: Path) -> RegionalDatabase:
     if absent:
         note = notice(f"The file lacks the header {listing(absent, 9)}: a model will use its own defaults.")
         notes += () if note in notes else (note,)
+    described = har.strings(_DESCRIPTIONS) if _DESCRIPTIONS in har else ()
     return RegionalDatabase(
         **_full_labels(har, sets),
         **arrays,
         elasticities=elasticities,
+        descriptions=dict(zip(described[::2], described[1::2], strict=False)),
         title=" ".join(har.strings(_TITLE)) if _TITLE in har else path.name,
         notes=notes,
         source=path,
@@ -166,6 +169,7 @@ def write(db: RegionalDatabase, path: PathLike) -> None:
     headers = [
         lines(_TITLE, "Title", (db.title,)),
         lines(_NOTES, "Notes", db.notes),
+        lines(_DESCRIPTIONS, "Each label, then its long name", tuple(chain(*db.descriptions.items()))),
         *(text_header(item.header, f"Set {name} {item.doc}", short[name]) for name, item in SETS.items()),
         text_header("REGS", "Set ORG Regions of origin", short["REG"]),
         text_header("REGP", "Set PRD Regions of margin production", short["REG"]),

@@ -28,6 +28,7 @@ from sagecge.files import PathLike
 
 FORMAT, VERSION = "sagecge regional format", 1
 _NUMERIC = re.compile(r"\W*(\d|inf(inity)?$)", re.IGNORECASE)
+_DESCRIBED = ["label", "description"]
 Labels = dict[str, tuple[str, ...]]
 
 
@@ -46,6 +47,8 @@ def write(db: RegionalDatabase, path: PathLike) -> None:
     with new_workbook(path, [db.source]) as book:
         write_rows(book, "about", about, headers=0)
         write_rows(book, "sets", [list(SETS), *zip_longest(*(getattr(db, name) for name in SETS))], labels=0)
+        if db.descriptions:
+            write_rows(book, "descriptions", [_DESCRIBED, *db.descriptions.items()])
         for name, values in tqdm(arrays.items(), "Writing", delay=2, leave=False, disable=None):
             axes = items[name].axes
             write_rows(book, name, _rows(db, name, axes, values), labels=max(len(axes) - 1, 1))
@@ -89,7 +92,7 @@ def read(path: Path) -> RegionalDatabase:
         raise DataError(
             f"{path.name} lacks the sheet {listing(missing)}. Add it, with its headings if it is all zero."
         )
-    known = {name.casefold() for name in ("about", "sets", *ARRAYS, *ELASTICITIES)}
+    known = {name.casefold() for name in ("about", "sets", "descriptions", *ARRAYS, *ELASTICITIES)}
     if unused := [grid.name for name, grid in grids.items() if name not in known and any(_filled(grid))]:
         notice(f"The sheet {listing(unused)} of {path.name} is named after no array or elasticity: not used.")
     labels = sets | {"SRC": SOURCES, "USR": sets["IND"] + FINAL_USERS}
@@ -107,10 +110,19 @@ def read(path: Path) -> RegionalDatabase:
         **sets,
         **arrays,
         elasticities=elasticities,
+        descriptions=descriptions(grids.get("descriptions")),
         title=next((row[1] for row in about if row[0] == "title"), path.name),
         notes=tuple(row[1] for row in about if row[0] == "note"),
         source=path,
     )
+
+
+def descriptions(grid: Grid | None) -> dict[str, str]:
+    """The long name of each label on a sheet of them."""
+    if grid is None:
+        return {}
+    top, (name, text) = _heading(grid, _DESCRIBED)
+    return {label(row[name]): label(row[text]) for row in grid.rows[top + 1 :]}
 
 
 def _filled(grid: Grid) -> list[list[str]]:
