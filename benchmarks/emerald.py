@@ -1,4 +1,9 @@
-"""EMERALD from file to result, at four sizes:  python benchmarks/emerald.py [19x26 Finland 39x30 42x34]
+"""EMERALD from file to result, at five sizes.
+
+python benchmarks/emerald.py [19x26 Finland 39x30 42x34 provinces] [newton ipopt] [--cpu]
+
+19x26 is the bundled workbook, and the others are read from HAR. 39x30 and 42x34 are synthetic, with every good
+made and traded everywhere. The provinces are Indonesia's SAM of 2018 in 41 sectors and 34 regions.
 
 Each size and solver gets a new process. The shock is a subsidy of 1% to one industry in one region, and the
 next solve doubles it. With --cpu the clock is CPU time, for a machine that is busy with other work.
@@ -14,7 +19,8 @@ from measuring import DATA, ROOT, apart, print_table, seconds
 
 sys.path.insert(0, str(ROOT / "tests"))
 
-SIZES = ("19x26", "Finland", "39x30", "42x34")
+SIZES = ("19x26", "Finland", "39x30", "42x34", "provinces")
+SOLVERS = ("newton", "ipopt")
 STAGES = ("Import", "Read", "Build", "Compile", "First solve")
 
 
@@ -25,10 +31,10 @@ def data_file(size, folder):
     path = folder / f"{size}.har"
     if size == "19x26":
         return cge.sams.path("indonesia-regions.xlsx")
-    if size == "39x30":
+    if size in ("39x30", "42x34"):
         from synthetic_regions import synthetic
 
-        synthetic(39, 30, skills=4).to_har(path)
+        synthetic(*map(int, size.split("x")), skills=4).to_har(path)
     elif not DATA.exists():
         return None
     elif size == "Finland":
@@ -71,9 +77,9 @@ def measure(path, solver, clock):
 
 def main():
     clock = time.process_time if "--cpu" in sys.argv else time.perf_counter
-    sizes = [word for word in sys.argv[1:] if word != "--cpu"] or SIZES
-    if unknown := set(sizes) - set(SIZES):
-        sys.exit(f"There is no size {', '.join(sorted(unknown))}. Choose from: {', '.join(SIZES)}.")
+    if unknown := set(sys.argv[1:]) - {*SIZES, *SOLVERS, "--cpu"}:
+        sys.exit(f"{', '.join(sorted(unknown))} is not one of: {', '.join(SIZES + SOLVERS)}, --cpu.")
+    sizes, solvers = ([word for word in words if word in sys.argv] or words for words in (SIZES, SOLVERS))
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for size in sizes:
@@ -81,7 +87,7 @@ def main():
             if path is None:
                 print(f"{size} is left out, as it needs {DATA}.", file=sys.stderr)
                 continue
-            for solver in ("newton", "ipopt"):
+            for solver in solvers:
                 (stages, following, unknowns), peak = apart(measure, path, solver, clock)
                 times = map(seconds, (*stages, sum(stages), following))
                 rows.append([size, f"{unknowns:,}", solver, *times, f"{peak / 1000:.2f} GB"])

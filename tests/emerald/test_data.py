@@ -81,7 +81,7 @@ def test_a_subsidy_in_one_of_indonesias_34_provinces():
     (region,) = (d for d in db.REG if "jawa tengah" in d.lower())
     m.PTXRATE["atext", region].value -= 0.01
     r = solve(m)
-    assert (len(db.COM), len(db.REG)) == (42, 34) and len(db.HOU) > 1
+    assert (len(db.COM), len(db.REG)) == (41, 34) and len(db.HOU) > 1
     assert -1.4 < r.pct("PDOM")["ctext", region] < -0.9 and r.pct("XTOT")["atext", region] > 1
     assert r.pct("MainMacro")["RealGDP"].idxmax() == region
     assert_balanced(r.database, rtol=1e-9)
