@@ -1,7 +1,8 @@
 """STAGE: a general-purpose model of one country, for any SAM.
 
 Labels such as (E1) are those of the equations in the model's technical documentation.
-`stage_accounts` reads the SAM, `stage_variables` declares the variables, and this file relates them.
+`stage_cells` and `stage_accounts` read the SAM, `stage_variables` declares the variables, and this file
+relates them.
 """
 
 import math

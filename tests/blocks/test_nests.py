@@ -36,20 +36,20 @@ def assert_closed_form(m, sigma):
         m.p[i].fix(BASE_PRICES[i] * rise)
     m.Y.fix(50)
     r = solve(m)
-    near_one = abs(sigma - 1) < 1e-9
-    cost = (RISE**SHARES).prod() if near_one else (SHARES @ RISE ** (1 - sigma)) ** (1 / (1 - sigma))
+    power, logs = 1 - sigma, np.log(RISE)
+    cost = np.exp(np.log1p(SHARES @ np.expm1(power * logs)) / power if power else SHARES @ logs)
     assert r.level("P") == pytest.approx(4 * cost, rel=1e-9)
     np.testing.assert_allclose(r.level("x"), 2 * VOLUMES * (cost / RISE) ** sigma, rtol=1e-9)
 
 
-@pytest.mark.parametrize("sigma", [0, 0.3, 1, 1 + 2e-16, 1.001, 6])
+@pytest.mark.parametrize("sigma", [0, 0.3, 0.99999, 1, 1 + 2e-16, 1 + 2e-6, 1.0001, 1.001, 6])
 @pytest.mark.parametrize("options", [{}, {"defined": True}])
 def test_ces_and_cet(sigma, options):
     assert_closed_form(nest(nests.ces, sigma, **options), sigma)
     assert_closed_form(nest(nests.cet, sigma, **options), -sigma)
 
 
-@pytest.mark.parametrize("sigma", [0, 0.3, 1, 1 + 2e-16, 6])
+@pytest.mark.parametrize("sigma", [0, 0.3, 0.99999, 1, 1 + 2e-16, 6])
 def test_an_elasticity_given_as_a_number(sigma):
     assert_closed_form(nest(nests.ces, sigma, mutable=False), sigma)
 

@@ -138,6 +138,7 @@ def test_a_small_operating_loss_stays_out_of_the_nest():
         {"ore": "vat 3"},
         {"shop": "vat 3", "capital": "income-tax 2"},
         {"income-tax": "rural 2"},
+        {"world": "income-tax 2"},
         {"world": "world 3 stocks 2", "saving": "saving 4 capital 1"},
         {"mine": "goods 0 fuel 0"},
     ],

@@ -35,8 +35,9 @@ from sagecge.blocks.equations import (
 from sagecge.errors import DataError
 from sagecge.names import label
 
-# Closer to 1 than this, the CES formula loses more digits to rounding than Cobb-Douglas differs from it.
-NEAR_ONE = 1e-6
+# Closer to 1 than this, the CES formula loses too many digits. The log of unit cost is then interpolated
+# between Cobb-Douglas and the CES at this distance, which is right to about ten digits.
+NEAR_ONE = 1e-4
 
 Pair = tuple[Component, Component]  # a price and a quantity with the same index
 
@@ -158,9 +159,9 @@ class _Exponents(NamedTuple):
 
     of_cost: Term  # σ
     of_price: Term  # −σ
-    inner: Term  # 1 − σ
-    outer: Term  # 1 / (1 − σ), or 0 for Cobb-Douglas
-    is_one: Term  # 1 for Cobb-Douglas, else 0: a formula, if the elasticity can be changed to or from 1
+    inner: Term  # 1 − σ, away from 1
+    outer: Term  # 1 / (1 − σ), away from 1
+    geometric: Term  # the weight of Cobb-Douglas: 1 at σ = 1, and 0 away from it
 
 
 class _Nests:
@@ -231,29 +232,33 @@ class _Nests:
         if id(sigma) not in self._known:
             signed, powers = self.sign * sigma, None
             if not is_infinite(sigma):
-                is_one: Term = 0
+                near: Term = 0
                 if self.sign > 0:
                     mutable = hasattr(sigma, "parent_component")
-                    is_one = _is_one(self.m, sigma) if mutable else int(abs(sigma - 1) <= NEAR_ONE)
-                powers = _Exponents(signed, -signed, 1 - signed, (1 - is_one) / (1 - signed + is_one), is_one)
+                    near = _near_one(self.m, sigma) if mutable else int(abs(sigma - 1) <= NEAR_ONE)
+                inner = (1 - near) * (1 - signed) + near * NEAR_ONE
+                geometric = near * (1 - (1 - signed) / NEAR_ONE)
+                powers = _Exponents(signed, -signed, inner, (1 - geometric) / inner, geometric)
             self._known[id(sigma)] = sigma, powers  # holding `sigma` keeps its id from being reused
         return self._known[id(sigma)][1]
 
 
 def _unit_cost(shares: list[float], prices: list[Term], powers: _Exponents) -> Term:
-    settled = isinstance(powers.is_one, int)
-    if settled and powers.is_one:
+    settled = isinstance(powers.geometric, int | float)
+    if settled and powers.geometric == 1:
         return geometric_mean(shares, prices)
     power_mean = weighted_sum(shares, [price**powers.inner for price in prices]) ** powers.outer
-    # Where the elasticity may be moved to or from 1, both forms are written and the switch picks one.
-    return power_mean if settled else power_mean * pyo.exp(powers.is_one * _mean_log(shares, prices))
+    if settled and powers.geometric == 0:
+        return power_mean
+    return power_mean * pyo.exp(powers.geometric * _mean_log(shares, prices))
 
 
-def _is_one(m: Model, sigma: Term) -> Term:
+def _near_one(m: Model, sigma: Term) -> Term:
+    """A switch, so that a mutable elasticity can move to and from 1."""
     param, key = sigma.parent_component(), sigma.index()
-    name = f"{param.local_name}_is_one"
+    name = f"{param.local_name}_near_one"
     if m.component(name) is None:
-        switch = pyo.Expression(param.index_set(), doc=f"1 where {param.local_name} is Cobb-Douglas, else 0")
+        switch = pyo.Expression(param.index_set(), doc=f"1 where {param.local_name} is near 1, else 0")
         m.add_component(name, switch)
         for index, element in param.items():
             # Not Expr_if: Pyomo's NL writer fails on a condition that holds only parameters.
