@@ -122,6 +122,12 @@ def test_a_rule_that_another_implies_is_not_told(m):
     assert not [rule for rule in told if rule.startswith(("long_run", "sector_specific", "by hand"))]
 
 
+def test_who_gets_a_rent_is_told_even_with_no_quota(m):
+    cge.close(m, quota_rent_to="rich")
+    m.QUOTA_PREMIUM["cfood"].fix(0.1)
+    assert "(quota_rent_to for rich)" in " ".join(facts(m)["Closure"])
+
+
 def test_a_swap_by_hand_that_matches_a_rule_takes_its_name(m):
     m.KAPGOV.fix()
     m.TYHADJ.unfix()

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from sagecge.benchmark import base
 from sagecge.blocks.closure import rules_in_force
 from sagecge.description import NUMERAIRE, Rule, Setting, description
 
@@ -26,9 +27,11 @@ def closure_of(m: Any) -> Closure:
     settings = {name: list(_settings(offered[name], keys)) for name, keys in rules.items()}
     effects = {name: _effect(group) for name, group in settings.items()}
     every = [setting for group in settings.values() for setting in group]
+    # A rule that has moved a value is always told, since that move is not told as a shock.
+    moved = {name for name in rules for s in settings[name] if any(x != base(v) for v, x in s.assign)}
     return Closure(
         rules,
-        {name: offered[name].doc for name in rules if _worth_saying(name, effects, offered)},
+        {name: offered[name].doc for name in rules if name in moved or _worth_saying(name, effects, offered)},
         swapped=_elements({id(v): v for s in every if not s.default for v in (*s.fix, *s.free)}.values()),
         assigned=_elements(v for s in every for v, _ in s.assign),
         levels=_elements(s.level for s in every if s.level is not None),

@@ -29,6 +29,9 @@ _STYLES: dict[str, dict[str, Any]] = {
     "title": {"font": Font(name="Calibri", size=15, bold=True, color=INK)},
     "quiet": {"font": Font(name="Calibri", size=10, color="666666")},
     "head": {**_FILLED, "alignment": Alignment(wrap_text=True, vertical="center")},
+    # Words that follow a column of numbers would touch them.
+    "words head": {**_FILLED, "alignment": Alignment("left", "center", wrap_text=True, indent=1)},
+    "words": {"alignment": Alignment("left", indent=1)},
     "number head": {**_FILLED, "alignment": Alignment(wrap_text=True, vertical="center", horizontal="right")},
     "fact": {
         "font": Font(name="Calibri", size=11, bold=True),
@@ -124,7 +127,7 @@ def _table(pen: _Pen, sheet: Any, table: Table, labels: Mapping[str, str], data:
     frame = table.frame
     stubs = [stub for level in levels(frame.index) for stub in _stubs(level, labels)]
     for c, (title, texts) in enumerate(stubs, 1):
-        _heading(pen, sheet, c, title, texts, numeric=False)
+        _heading(pen, sheet, c, title, texts, "head")
         for r, text in enumerate(texts, HEAD + 1):
             pen(sheet, r, c, text)
 
@@ -136,12 +139,13 @@ def _table(pen: _Pen, sheet: Any, table: Table, labels: Mapping[str, str], data:
         ]
         if column.dtype == float:  # only the largest and the most finely shown can be the widest
             cells = [(column.abs().max(), min(places, default=0)), (0.0, max(places, default=0))]
-        _heading(pen, sheet, c, heading(name), [digits.written(*cell) + "  " for cell in cells], numeric)
+        style = "number head" if numeric else "words head"
+        _heading(pen, sheet, c, heading(name), [digits.written(*cell) + "  " for cell in cells], style)
         for r, (value, decimals) in enumerate(zip(values, places, strict=True), HEAD + 1):
             if value is None or value == "":
                 continue
             if not digits.is_number(value):
-                pen(sheet, r, c, digits.written(value, 0))
+                pen(sheet, r, c, digits.written(value, 0), "words")
             elif math.isfinite(value):
                 pen(sheet, r, c, value, "" if table.exact else _number_format(value, decimals, signed))
             else:
@@ -163,9 +167,9 @@ def _stubs(level: pd.Index, labels: Mapping[str, str]) -> list[tuple[str, list[A
     return [(title or "Code", codes), ("Name", long_names(level, labels))]
 
 
-def _heading(pen: _Pen, sheet: Any, column: int, title: str, cells: Sequence[Any], numeric: bool) -> None:
-    pen(sheet, HEAD, column, title, "number head" if numeric else "head")
-    width = min(max(11, min(len(title) + 2, 24), *(columns(str(cell)) for cell in cells)), 60) + 2
+def _heading(pen: _Pen, sheet: Any, column: int, title: str, cells: Sequence[Any], style: str) -> None:
+    pen(sheet, HEAD, column, title, style)
+    width = min(max(11, min(len(title) + 2, 24), *(columns(str(cell)) for cell in cells)), 80) + 2
     sheet.column_dimensions[get_column_letter(column)].width = width
     heights = sheet.row_dimensions[HEAD]
     heights.height = max(heights.height or 0, 15 * math.ceil(len(title) / (width - 3)) + 5)
