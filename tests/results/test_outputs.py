@@ -124,6 +124,13 @@ def test_a_spread_has_a_percents_decimals_and_no_sign():
     assert Table("", frame, percent=True, unsigned=["sd"]).cells() == [["+1.910"], ["0.582"]]
 
 
+def test_a_count_may_be_missing(tmp_path):
+    table = Table("Counts", pd.DataFrame({"n": pd.array([100, None], "Int64")}))
+    Report("", {}, [table]).to_excel(tmp_path / "r.xlsx")
+    assert sheet(tmp_path / "r.xlsx", "Counts")["n"].tolist() == [100, None]
+    assert table.cells() == [["100", ""]]
+
+
 def test_a_report_shows_the_variables_asked_for(r, tmp_path):
     r.to_excel(tmp_path / "r.xlsx", ["FD[*,afood]", "ER"])
     assert load_workbook(tmp_path / "r.xlsx").sheetnames[3:6] == ["FD afood", "ER", "Variables"]

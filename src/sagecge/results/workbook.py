@@ -142,7 +142,7 @@ def _table(pen: _Pen, sheet: Any, table: Table, labels: Mapping[str, str], data:
         style = "number head" if numeric else "words head"
         _heading(pen, sheet, c, heading(name), [digits.written(*cell) + "  " for cell in cells], style)
         for r, (value, decimals) in enumerate(zip(values, places, strict=True), HEAD + 1):
-            if value is None or value == "":
+            if value is None or value is pd.NA or value == "":
                 continue
             if not digits.is_number(value):
                 pen(sheet, r, c, digits.written(value, 0), "words")
