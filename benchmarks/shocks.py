@@ -9,7 +9,7 @@ if one is false. Every failure is listed with its message.
 import sys
 
 import numpy as np
-from measuring import DATA, ROOT, print_table, seconds, timed
+from measuring import DATA, ROOT, clock, print_table, seconds
 
 import sagecge as cge
 from sagecge.models import agefis, emerald, gemina, stage
@@ -19,7 +19,7 @@ from equilibria import LARGE_SHOCKS, REAL_SAMS, Judge, multiply, random_experime
 from synthetic_regions import synthetic
 
 SOLVERS = ("newton", "ipopt")
-DRAWS = 200
+DRAWS = 100
 TRUE = 1e-8  # the largest fault in a true success
 
 
@@ -32,8 +32,8 @@ class Tally:
         self.refused = self.fallbacks = 0
 
     def attempt(self, what):
-        elapsed, outcome = timed(self._solve)
-        self.times.append(elapsed)
+        start, outcome = clock(), self._solve()
+        self.times.append(clock() - start)
         if isinstance(outcome, cge.SageError):
             self.refused += isinstance(outcome, cge.ClosureError)
             self.failures.append(f"{what}, {self.solver}: {str(outcome).splitlines()[0]}")

@@ -16,7 +16,7 @@ def with_floor(economy):
         m.U, m.supply = pyo.Var(initialize=0, domain=pyo.NonNegativeReals), pyo.Var(initialize=50 * unit)
         m.supply.fix()
         m.L.unfix()
-        m.jobs = pyo.Constraint(expr=m.L + m.U == m.supply)
+        m.jobs = pyo.Constraint(expr=m.supply == m.L + m.U)
         m.floor = Complementarity(expr=complements(m.U >= 0, m.W >= m.R))
         mark_benchmark(m)
         return m

@@ -57,6 +57,11 @@ def switch(m, fix="", free=""):
         ("ER", "", r"CAPWOR"),
         ("KAPGOV", "TEXADJ", r"Nothing responds to TEXADJ.*\nFix TEXADJ again.\nAnd free one of: TYHADJ"),
         ("PM[cFarmFood]", "", r"You fixed PM\[cFarmFood\].\nFree one of: .*PWM\[cFarmFood\]"),
+        ("WF[Capital]", "", r"\nFree one of: CPI, FS\[Capital\], CAPWOR \(or"),
+        ("QX[aFarmFood]", "", r"\nFree one of: \w+\[aFarmFood\], \w+\[aFarmFood\]"),
+        ("", "FS", r"9 more markets have a fault of this kind.\nFix REAL_WAGE \(or FS again\).$"),
+        ("WALRAS", "", r"Walras' law.*\nFree WALRAS again.$"),
+        ("QX[aFarmFood]", "CPI", r"You freed CPI, .* You also fixed QX\[aFarmFood\].\n"),
         ("", "PWM", r"too few are fixed. You freed PWM\."),
     ],
 )
@@ -115,6 +120,17 @@ def test_a_plain_model_with_every_market(economy, refusal):
     m = economy()
     m.capital.activate()
     assert re.search(r"follows from the rest.*\nDeactivate an equation", refusal(m))
+    m = economy()
+    m.capital.activate()
+    m.K.fix(70)  # so that it has never been at an equilibrium
+    assert "Walras' law makes one redundant" in refusal(m)
+
+
+def test_an_optimisation_problem_is_recognised(economy, refusal):
+    m = economy()
+    m.aim = pyo.Objective(expr=m.utility)
+    m.tax.unfix()
+    assert "The objective aim is ignored" in refusal(m)
 
 
 def test_a_deactivated_equation_is_offered(economy, refusal):

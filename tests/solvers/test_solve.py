@@ -88,6 +88,43 @@ def test_from_a_poor_guess(solver, rule, start, root):
     assert m.x.value == pytest.approx(root, rel=1e-10, abs=0)
 
 
+@pytest.mark.parametrize("domain", [pyo.NonNegativeReals, pyo.Reals])
+def test_shoven_and_whalleys_economy_from_guesses_of_one(domain):
+    """Two goods, two factors and two households, all CES. With the wage at 1, the rent is 1.373."""
+    scale, share, sigma = (1.5, 2), (0.6, 0.7), (2, 0.5)
+    tastes, substitution = ((0.5, 0.5), (0.3, 0.7)), (1.5, 0.75)
+    m, two = pyo.ConcreteModel(), [0, 1]
+    m.P, m.Q, m.L, m.K = (pyo.Var(two, initialize=1, domain=domain) for _ in range(4))
+    m.r, m.X = pyo.Var(initialize=1, domain=domain), pyo.Var(two, two, initialize=1, domain=domain)
+    m.c = pyo.ConstraintList()
+    for i in two:
+        rho = 1 - 1 / sigma[i]
+        m.c.add(m.Q[i] == scale[i] * (share[i] * m.L[i] ** rho + (1 - share[i]) * m.K[i] ** rho) ** (1 / rho))
+        m.c.add(m.L[i] / m.K[i] == (share[i] * m.r / (1 - share[i])) ** sigma[i])
+        m.c.add(m.P[i] * m.Q[i] == m.L[i] + m.r * m.K[i])
+        m.c.add(m.Q[i] == m.X[0, i] + m.X[1, i])
+        for h, (income, taste, s) in enumerate(zip((25 * m.r, 60), tastes, substitution, strict=True)):
+            m.c.add(
+                m.X[h, i] == taste[i] * income / m.P[i] ** s / sum(taste[j] * m.P[j] ** (1 - s) for j in two)
+            )
+    m.c.add(m.K[0] + m.K[1] == 25)
+    solve(m, "newton")
+    assert m.r.value == pytest.approx(1.373, abs=5e-4)
+    assert m.L[0].value + m.L[1].value == pytest.approx(60, rel=1e-12)  # by Walras' law
+
+
+@pytest.mark.parametrize(("start", "marked", "notices"), [(1, False, 1), (1, True, 0), (2, False, 0)])
+def test_a_benchmark_that_is_only_a_guess_is_pointed_out_once(caplog, start, marked, notices):
+    m = equation(lambda x, a: x**2 == a, start, a=4)
+    solve(m, "newton")
+    if marked:
+        mark_benchmark(m)
+    for a in (9, 16):
+        m.a.fix(a)
+        solve(m, "newton")
+    assert caplog.text.count("call mark_benchmark(m)") == notices
+
+
 def test_the_users_starting_value_picks_the_root(solver):
     m = equation(lambda x, a: x**2 == a, 2, a=4)
     solve(m, solver)
@@ -276,6 +313,11 @@ pyo.assert_optimal_termination(pyo.SolverFactory("sagecge").solve(m))
 print(round(m.x.value, 10))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "3.0"
+
+
+def test_registering_imports_nothing_heavy():
+    script = "import sys, sagecge; print({'pyomo', 'numpy', 'pandas'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 
 def test_solver_factory_options(economy):

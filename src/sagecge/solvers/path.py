@@ -86,17 +86,20 @@ class Path:
             return False
         guess = self.given(point, share)
         guess[free[shut]] = 0.0
-        weak = np.abs(factorise(Frame(system, guess), self.progress).probe())
-        adrift = positive & ((weak > 0.1 * weak[positive].max(initial=0.0)) | (ahead < 0))
-        if adrift.any():
-            level = np.median((x / start)[positive])
-            guess[free[adrift]] = 3 * np.maximum(x, level * start)[adrift]
-        system.factors = None
-        found = self._correct(None, guess, share)
-        if found is not None:
-            # The two branches do not join, so the next step cannot take its direction from the last point.
-            self.trail, self.blocked = [self.trail[0], (share, found)], 0
-        return found is not None
+        # The prices that have lost their grip are those that the Jacobian can hardly tell.
+        weak = np.abs(factorise(Frame(system, guess), self.progress).probe()) * positive
+        weak = np.where(positive & (ahead < 0), 1.0, np.nan_to_num(weak / weak.max()))
+        adrift, blocked = weak > 0.01, self.blocked
+        level = np.median((x / start)[positive]) if positive.any() else 1.0
+        for rise in (1.25, 2.0, 4.0):
+            guess[free[adrift]] = (np.maximum(x, level * start) * rise**weak)[adrift]
+            system.factors, self.blocked = None, 0
+            if (found := self._correct(None, guess.copy(), share)) is not None:
+                # The two branches do not join, so the last point gives the next step no direction.
+                self.trail = [self.trail[0], (share, found)]
+                return True
+        self.blocked = blocked
+        return False
 
     def detour(self) -> Array | None:
         """Go on through the bound that stopped the path, to come back within it or to see where it ends."""
