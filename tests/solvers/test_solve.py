@@ -113,16 +113,16 @@ def test_shoven_and_whalleys_economy_from_guesses_of_one(domain):
     assert m.L[0].value + m.L[1].value == pytest.approx(60, rel=1e-12)  # by Walras' law
 
 
-@pytest.mark.parametrize(("start", "marked", "notices"), [(1, False, 1), (1, True, 0), (2, False, 0)])
-def test_a_benchmark_that_is_only_a_guess_is_pointed_out_once(caplog, start, marked, notices):
+@pytest.mark.parametrize(
+    ("start", "marked", "guessed"), [(1, False, True), (1, True, False), (2, False, False)]
+)
+def test_a_benchmark_that_is_only_a_guess_is_known(start, marked, guessed):
     m = equation(lambda x, a: x**2 == a, start, a=4)
     solve(m, "newton")
     if marked:
         mark_benchmark(m)
-    for a in (9, 16):
-        m.a.fix(a)
-        solve(m, "newton")
-    assert caplog.text.count("call mark_benchmark(m)") == notices
+    m.a.fix(9)
+    assert solve(m, "newton").guessed == guessed
 
 
 def test_the_users_starting_value_picks_the_root(solver):

@@ -92,7 +92,6 @@ class Compiled:
         self._benchmark: Snapshot | None = None
         self.systems: dict[bytes, Any] = {}  # the closures solved lately, with their factors
         self.solution: Array | None = None  # the inputs at the last solution
-        self.doubted: Snapshot | None = None  # a benchmark that the user knows to be no equilibrium
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         """A clone or a pickle of the model has None in place of this."""

@@ -7,7 +7,6 @@ import numpy as np
 from pyomo.core import Objective
 
 from sagecge.description import Description
-from sagecge.errors import notice
 from sagecge.solvers.compiled import compiled
 from sagecge.solvers.diagnosis import closure_error
 from sagecge.solvers.failures import refuse_bad_values, solve_error
@@ -149,18 +148,9 @@ class Search:
             system.bounds = bounds
         return None if point is None else (point, "newton")
 
-    def warn_of_guessed_benchmark(self) -> None:
-        """Once: a plain model that was solved and then shocked is still compared with its first guesses."""
-        system, model = self.system, self.model
-        if self.description.markets or model.solution is None or model.doubted is self.benchmark:
-            return
-        shocked = (self.present != model.solution)[system.fixed & system.used].any()
-        if shocked and not system.is_equilibrium(self.base):
-            model.doubted = self.benchmark
-            notice(
-                "Changes are measured from the values that the model held before its first solve, which are "
-                "not an equilibrium. To measure from a solution, call mark_benchmark(m) before the shock."
-            )
+    def benchmark_is_guessed(self) -> bool:
+        """Whether a plain model's results are compared with first values that are no equilibrium."""
+        return not self.description.markets and not self.system.is_equilibrium(self.base)
 
     def _confirm(self, point: Array) -> Array | None:
         """With no benchmark to give sizes and vouch for the closure, the solution must do both itself."""

@@ -34,6 +34,7 @@ class Solution:
     limits: tuple[Limit, ...]
     levels: Snapshot
     benchmark: Snapshot
+    guessed: bool = False  # the benchmark is only a plain model's first values, and no equilibrium
 
 
 def solve(
@@ -64,8 +65,8 @@ def solve(
         limits=_limits(system, gaps, tolerance),
         levels=Snapshot(model.catalogue, point, system.fixed),
         benchmark=search.benchmark,
+        guessed=search.benchmark_is_guessed(),
     )
-    search.warn_of_guessed_benchmark()
     model.accept(point, system.free)
     return solution
 
