@@ -2,8 +2,8 @@
 
 python benchmarks/emerald.py [19x26 Finland 39x30 42x34 provinces] [newton ipopt] [--cpu]
 
-19x26 is the bundled workbook, and the others are read from HAR. 39x30 and 42x34 are synthetic, with every good
-made and traded everywhere. The provinces are Indonesia's SAM of 2018 in 41 sectors and 34 regions.
+19x26 is the bundled workbook, and the others are read from HAR. 39x30 and 42x34 are synthetic, with every
+good made and traded everywhere. The provinces are Indonesia's SAM of 2018 in 41 sectors and 34 regions.
 
 Each size and solver gets a new process. The shock is a subsidy of 1% to one industry in one region, and the
 next solve doubles it. With --cpu the clock is CPU time, for a machine that is busy with other work.
