@@ -1,6 +1,8 @@
 """The `sagecge` command. Each subcommand is the module of its name in `sagecge.commands`."""
 
+import sys
 from importlib import import_module
+from io import TextIOWrapper
 from typing import Any
 
 import click
@@ -21,6 +23,8 @@ class _Commands(click.Group):
         return getattr(import_module(f"sagecge.commands.{cmd_name}"), cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, TextIOWrapper):  # redirected on Windows, it cannot encode every name
+            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
         except SageError as error:

@@ -1,7 +1,15 @@
 import pytest
 from click.testing import CliRunner
+from economies import paper_economy
 
 from sagecge.cli import main
+
+
+@pytest.fixture(scope="session")
+def saved_sam(tmp_path_factory):
+    path = tmp_path_factory.mktemp("data") / "sam.xlsx"
+    paper_economy().to_excel(path)
+    return path
 
 
 @pytest.fixture

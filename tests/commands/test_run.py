@@ -1,15 +1,18 @@
 """`sagecge run` and study files."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from economies import paper_economy
 from openpyxl import load_workbook
 from reports import FORMULA, MARKUP, Page, sheet, workbook_text
 
 import sagecge as cge
 from sagecge import Scenario, solvers
+from sagecge.cli import main
 from sagecge.models import stage
 
 SHIPPED = sorted((Path(__file__).parents[2] / "examples" / "studies").glob("*.toml"))
@@ -43,11 +46,11 @@ seed = 7
 
 
 @pytest.fixture
-def study(tmp_path):
+def study(tmp_path, saved_sam):
     """Write a study in a folder of its own, away from where the command runs."""
     folder = tmp_path / "work"
     (folder / "data").mkdir(parents=True)
-    paper_economy().to_excel(folder / "data" / "sam.xlsx")
+    shutil.copy(saved_sam, folder / "data")
 
     def write(text, encoding="utf-8", name="study.toml"):
         (folder / name).write_bytes(text.encode(encoding))
@@ -93,6 +96,14 @@ def test_a_whole_study_equals_the_same_calls_in_python(sagecge, study):
     assert not any(cell.data_type == "f" for cell in cells)
 
 
+def test_no_name_can_displace_part_of_the_record(sagecge, study):
+    scenario = '[[scenario]]\nname = "Shocks"\nset = { TMADJ = 0 }\n'
+    sweep = '[[sweep]]\nname = "Shocks"\nshock = "TSADJ"\nvalues = [2]'
+    printed = sagecge("run", study(HEAD + scenario + sweep), "-o", "r.xlsx")
+    assert "Shocks: TMADJ from 1 to 0" in printed
+    assert "Shocks (sweep): TSADJ from 1 to 2" in printed
+
+
 def test_workers_change_nothing(sagecge, study):
     file = study(HEAD + CUT + '[[sensitivity]]\nscenario = "Coupé"\nvary = { cet = 0.5 }\ndraws = 4')
     assert sagecge("run", file, "-o", "r.xlsx", "--workers", 2) == sagecge("run", file, "-o", "r.xlsx")
@@ -117,6 +128,13 @@ def test_a_study_saved_on_windows(sagecge, study, encoding):
     clean = sagecge("run", study(HEAD + CUT), "-o", "r.xlsx")
     windows = (HEAD + CUT).replace("\n", "\r\n").replace('"data/sam.xlsx"', r"'data\sam.xlsx'")
     assert sagecge("run", study(windows, encoding), "-o", "r.xlsx") == clean
+
+
+def test_a_terminal_that_lacks_some_letters_loses_no_report(study, tmp_path):
+    file = study(f'title = "Тарифы"\n{HEAD}{CUT}')
+    done = CliRunner(charset="cp1252").invoke(main, ["run", str(file), "-o", str(tmp_path / "r.xlsx")])
+    assert done.exit_code == 0
+    assert "Тарифы" in workbook_text(tmp_path / "r.xlsx")
 
 
 def test_no_input_is_written_over(sagecge, study):
@@ -185,3 +203,9 @@ def test_files_that_are_no_study(sagecge, study):
 def test_shipped_studies_are_in_order(sagecge, file):
     assert "Nothing was solved" in sagecge("run", file, "--check")
     assert not list(Path().iterdir())
+
+
+def test_the_manuals_study_is_in_order(sagecge, study):
+    manual = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text(encoding="utf-8")
+    [text] = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
+    assert "Nothing was solved" in sagecge("run", study(text), "--check")

@@ -1,12 +1,12 @@
 """`sagecge solve` and `sagecge describe`."""
 
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from economies import paper_economy
 from outside import outside
 from reports import sheet, workbook_text
 
@@ -17,14 +17,13 @@ TEXTBOOK = Path(__file__).parents[2] / "examples" / "textbook.py"
 
 
 @pytest.fixture
-def sam(tmp_path):
-    paper_economy().to_excel(tmp_path / "sam.xlsx")
-    return tmp_path / "sam.xlsx"
+def sam(tmp_path, saved_sam):
+    return Path(shutil.copy(saved_sam, tmp_path))
 
 
 def test_every_option_reaches_the_model(sagecge, sam):
     printed = sagecge(
-        *("solve", "stage", sam, "--set", "TMADJ=0", "--scale", "PWM[fuel]=1.5", "--add", "PWE=-0.05"),
+        *("solve", "stage", sam, "--set", "TMADJ=0", "--scale", "PWM[fuel]=1.05", "--add", "PWE=0.02"),
         *("--elasticity", "armington=3", "--elasticity", "armington[food]=1", "--solver", "newton"),
         *("--closure", "investment_driven", "--closure", "wage_floor=labour:0.99,land"),
         *("--fix", "KAPGOV", "--free", "TSADJ", "--show", "QM", "--out", "r.xlsx", "--out", "r.html"),
@@ -32,9 +31,9 @@ def test_every_option_reaches_the_model(sagecge, sam):
     m = stage.build(sam, elasticities={"armington": {"*": 3, "food": 1}})
     cge.close(m, "investment_driven", "sales_tax_adjusts", wage_floor={"labour": 0.99, "land": None})
     m.TMADJ.fix(0)
-    m.PWM["fuel"].fix(1.5 * m.PWM["fuel"].value)
+    m.PWM["fuel"].fix(1.05 * m.PWM["fuel"].value)
     for price in m.PWE.values():
-        price.fix(price.value - 0.05)
+        price.fix(price.value + 0.02)
     r = cge.solve(m)
     assert sheet("r.xlsx", "QM")["% change"].dropna().tolist() == pytest.approx(
         r.pct("QM").tolist(), rel=1e-8

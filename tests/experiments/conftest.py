@@ -10,6 +10,13 @@ def m():
     return stage.build(paper_economy())
 
 
+@pytest.fixture(scope="session")
+def shared_model():
+    return stage.build(paper_economy())
+
+
 @pytest.fixture
-def no_solving(monkeypatch):
+def unsolved(shared_model, monkeypatch):
+    """A model that it is a failure to solve."""
     monkeypatch.setattr(solvers, "solve", lambda *_, **__: pytest.fail("Something was solved"))
+    return shared_model

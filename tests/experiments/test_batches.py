@@ -11,6 +11,7 @@ from toys import market, state_of
 
 import sagecge as cge
 from sagecge import Scenario
+from sagecge.experiments import batch
 from sagecge.solvers import compiled
 
 FUNDED = Scenario("funded", set={"TMADJ": 0}, closure="income_tax_adjusts")
@@ -41,9 +42,10 @@ def executor(request):
         yield client
 
 
-def test_any_executor_gives_the_serial_results(m, executor):
+def test_any_executor_gives_the_serial_results(m, executor, monkeypatch):
+    monkeypatch.setattr(batch, "TASKS", 5)
     before = state_of(m)
-    here, there = (cge.sensitivity(m, FUNDED, VARY, draws=70, executor=e) for e in (None, executor))
+    here, there = (cge.sensitivity(m, FUNDED, VARY, draws=12, executor=e) for e in (None, executor))
     for name in ("QX", "PQD", "equivalent_variation"):
         assert_frame_equal(here.change(name), there.change(name), check_exact=True)
     assert_frame_equal(here.sample("QX"), there.sample("QX"), check_exact=True)

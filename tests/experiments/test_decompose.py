@@ -155,6 +155,6 @@ def test_a_model_that_is_not_at_its_benchmark_is_refused():
         ),
     ],
 )
-def test_what_cannot_be_split_is_refused(m, no_solving, scenarios, message):
+def test_what_cannot_be_split_is_refused(unsolved, scenarios, message):
     with pytest.raises(cge.SageError, match=message):
-        cge.decompose(m, scenarios)
+        cge.decompose(unsolved, scenarios)

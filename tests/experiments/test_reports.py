@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pandas.testing import assert_series_equal
 from reports import FORMULA, MARKUP, Page, awkward_sam, figure_text, sheet, workbook_text
+from synthetic_regions import synthetic_inputs
 from toys import market
 
 import sagecge as cge
@@ -24,13 +25,18 @@ EXPERIMENTS = {
     ("model", "shock", "other"),
     [
         ("gemina", {"set": {"tm": 0}}, {"scale": {"pwm": 1.1}}),
-        ("agefis", {"set": {"SC[ELEC]": 0}}, {"scale": {"PFIMP": 1.1}}),
-        ("emerald", {"add": {"PTXRATE[TCF,JaTeng]": -0.01}}, {"closure": {"consumer_tax_pays": "JaTeng"}}),
+        ("agefis", {"set": {"SC[ELEC]": 0}}, {"scale": {"ATOT": 0.99}}),
+        (
+            "emerald",
+            {"add": {"PTXRATE[Good1,Region1]": -0.01}},
+            {"closure": {"consumer_tax_pays": "Region1"}},
+        ),
     ],
     ids=lambda given: given if isinstance(given, str) else "",
 )
 def test_the_experiments_agree_on_each_model(model, shock, other):
-    m, one = import_module(f"sagecge.models.{model}").build(), Scenario("one", **shock)
+    data = cge.regionalise(**synthetic_inputs(5, 3)) if model == "emerald" else None
+    m, one = import_module(f"sagecge.models.{model}").build(data), Scenario("one", **shock)
     runs = cge.run(m, [one, Scenario("both", **shock, **other)])
     parts = cge.decompose(m, [one, Scenario("other", **other)]).macro
     assert_series_equal(parts.sum(axis=1), runs.macro["both"], check_names=False, rtol=1e-8)

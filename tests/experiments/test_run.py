@@ -135,9 +135,9 @@ def test_scaling_a_zero_gives_a_notice(m, caplog):
         ({"closure": 3}, "is not a closure"),
     ],
 )
-def test_mistakes_are_caught_before_any_solve(m, no_solving, given, message):
+def test_mistakes_are_caught_before_any_solve(unsolved, given, message):
     with pytest.raises(cge.SageError, match=message):
-        cge.run(m, [FREE_TRADE, Scenario("bad", **given)])
+        cge.run(unsolved, [FREE_TRADE, Scenario("bad", **given)])
 
 
 @pytest.mark.parametrize(
@@ -156,9 +156,9 @@ def test_mistakes_are_caught_before_any_solve(m, no_solving, given, message):
         (lambda m: cge.sweep(m, Scenario("rule", closure="short_run"), [1]), "no shock to sweep"),
     ],
 )
-def test_wrong_calls_are_refused(m, no_solving, call, message):
+def test_wrong_calls_are_refused(unsolved, call, message):
     with pytest.raises(cge.SageError, match=message):
-        call(m)
+        call(unsolved)
 
 
 def test_sweeps_meet_the_closed_form():

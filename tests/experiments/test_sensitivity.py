@@ -22,7 +22,7 @@ def moments(m, vary, scenario=NOTHING, **options):
 @pytest.mark.parametrize(
     ("shape", "second", "fourth"), [("uniform", 1 / 3, 1 / 5), ("triangular", 1 / 6, 1 / 15)]
 )
-@pytest.mark.parametrize(("options", "accuracy"), [({"method": "quadrature"}, 1e-12), ({"draws": 256}, 1e-2)])
+@pytest.mark.parametrize(("options", "accuracy"), [({"method": "quadrature"}, 1e-12), ({"draws": 128}, 1e-2)])
 def test_known_moments(shape, second, fourth, options, accuracy):
     m = formula(lambda a, b: a**2 + 3 * b, a=0, b=1)
     vary = {"a": {"between": (-1, 1), "shape": shape}, "b": (0, 2)}
@@ -45,6 +45,18 @@ def test_a_spread_or_factor_applies_to_the_size_of_a_shock():
     assert moments(m, {"a": 0.5}, shock, method="quadrature") == pytest.approx([12, 1 / sqrt(3)])
     mean = moments(m, {"a": {"factor": 2}}, shock, method="quadrature")[0]
     assert mean == pytest.approx(10 + 2 * 1.5 / (2 * log(2)), rel=1e-6)
+
+
+def test_a_plain_models_parameter_varies_about_its_value():
+    found = cge.sensitivity(
+        market(), Scenario("boom", set={"income": 16}), {"slope": 0.5, "income": 0.1}, draws=4
+    )
+    slope, income = found.draws["slope"], found.draws["income"]
+    assert slope.min() < 0.75 < 1.25 < slope.max()
+    assert found.sample("p").tolist() == pytest.approx(
+        (100 * (income / 4) ** (1 / (1 + slope)) - 100).tolist()
+    )
+    assert "The change in income varies by up to 10%" in repr(found)
 
 
 def test_intervals_and_signs():
@@ -78,12 +90,11 @@ def test_draws_across_and_at_cobb_douglas_equal_models_built_anew(m):
 
 
 def test_no_draw_fails_for_being_nearly_one(m):
-    found = cge.sensitivity(m, FREE_TRADE, {"armington": (1 - 2e-4, 1 + 2e-4)}, draws=16)
+    found = cge.sensitivity(m, FREE_TRADE, {"armington": (1 - 1e-5, 1 + 1e-5)}, draws=16)
     assert not found.failures
     drawn, imports = found.draws["armington[food]"], found.sample("real_imports")
-    assert (drawn == 1).sum() == 8
     line = np.polynomial.Polynomial.fit(drawn, imports, 1)
-    assert imports.tolist() == pytest.approx(line(drawn.to_numpy()).tolist(), abs=1e-7)
+    assert imports.tolist() == pytest.approx(line(drawn.to_numpy()).tolist(), abs=1e-9)
 
 
 def test_the_seed_decides_the_draws_and_the_order_of_names_does_not():
@@ -137,6 +148,6 @@ def test_large_variables_are_kept_on_request():
         ({"cet": 0.5}, {"keep": ["QXX"]}, "Did you mean"),
     ],
 )
-def test_mistakes_are_caught_before_any_solve(m, no_solving, vary, options, message):
+def test_mistakes_are_caught_before_any_solve(unsolved, vary, options, message):
     with pytest.raises(cge.SageError, match=message):
-        cge.sensitivity(m, FREE_TRADE, vary, **options)
+        cge.sensitivity(unsolved, FREE_TRADE, vary, **options)

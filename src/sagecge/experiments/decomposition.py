@@ -271,6 +271,8 @@ def _decompose(
             "With the freed instruments fixed at the values that they reached, the model finds another "
             "equilibrium, so the closure has no subtotal. Give it to every scenario, or to the model."
         )
+    for warning in result._warnings:
+        notice(warning)
     result = replace(
         result, _solution=replace(result._solution, residual=max(result.residual, path.residual))
     )

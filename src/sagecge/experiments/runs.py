@@ -107,7 +107,7 @@ class Sweep(Runs):
     """A Runs whose keys are the sizes of one shock."""
 
     def _label(self, key: Any) -> str:
-        return f"{self._columns.name} {digits.short(key, 10)}"
+        return f"{self._columns.name} = {digits.short(key, 10)}"
 
     def _title(self) -> str:
         return f"a sweep over {self._columns.name}"
@@ -127,7 +127,7 @@ class Sweep(Runs):
         stated = max(reversed(list(records)), key=lambda label: len(records[label].shocks))
         worst = max(r.residual for r in self.values())
         steps = ", ".join(digits.short(key, 10) for key in self._columns)
-        facts = [f"{self._columns.name} takes the values {steps}", f"The shocks stated are those of {stated}"]
+        facts = [f"{self._columns.name} takes the values {steps}", f"The shocks are stated for {stated}"]
         binding = {label: [name for name, binds in r.limits.items() if binds] for label, r in records.items()}
         facts += [f"Binding at {label}: {listing(names)}" for label, names in binding.items() if names]
         return replace(

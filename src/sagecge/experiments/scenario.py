@@ -1,7 +1,9 @@
 """A scenario: shocks and a closure, held as plain data that belongs to no model."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -106,8 +108,9 @@ def _is_label(item: Any) -> bool:
 
 
 def finite(value: Any, what: str) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300:
-        return float(value)
+    with suppress(OverflowError):
+        if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+            return float(value)
     raise DataError(f"{what} is {value!r}. Give a finite number, such as 1.2.")
 
 

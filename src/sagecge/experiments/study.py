@@ -104,7 +104,7 @@ def read_study(path: PathLike) -> Study:
             raise DataError("It has nothing to run. Add a table [[scenario]], with a name and a shock.")
         return Study(
             file,
-            given.get("title", file.stem),
+            given.get("title", "").strip() or file.stem,
             given.get("model"),
             _data(given, file),
             given.get("sheet"),

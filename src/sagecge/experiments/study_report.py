@@ -1,5 +1,6 @@
 """Carry out a study, and gather all its experiments in one report."""
 
+import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -82,11 +83,15 @@ def _gathered(study: Study, outcomes: Mapping[str, Outcome | SageError]) -> Repo
             continue
         report = outcome._reported(study.show)
         for key, record in report.records.items():
-            records[": ".join(filter(None, (name, key)))] = record
+            label = name or key
+            while label in records:  # an experiment may share a scenario's name
+                label += f" ({next(iter(report.facts)).lower()})"
+            records[label] = record
         tables += [
             _within(name, table, leading=not tables, chosen=study.show is not None) for table in report.tables
         ]
-        facts[name] = [line for lines in report.facts.values() for line in lines]
+        for heading, (first, *rest) in report.facts.items():
+            facts.setdefault(heading, []).extend([f"{name}: {first}", *rest])
         warnings += [f"{name}: " * bool(name) + warning for warning in report.warnings]
     return Report(study.title, records, tables, facts, warnings)
 
@@ -96,9 +101,8 @@ def _within(name: str, table: Table, *, leading: bool, chosen: bool) -> Table:
     if not name:
         return table
     reach = "workbook" if table.reach == "page" and not (leading or chosen) else table.reach
-    return replace(
-        table, title=f"{name}: {table.title}", sheet=f"{name[:16].strip()} {table.sheet}", reach=reach
-    )
+    short = textwrap.wrap(name, 16)[0]  # a sheet's name has at most 31 characters
+    return replace(table, title=f"{name}: {table.title}", sheet=f"{short} {table.sheet}", reach=reach)
 
 
 def _failed(name: str, error: SageError) -> str:

@@ -44,11 +44,11 @@ class Range:
 
     def __str__(self) -> str:
         if self.kind == "between":
-            extent = f"between {short(self.size[0])} and {short(self.size[1])}"
+            extent = f"lies between {short(self.size[0])} and {short(self.size[1])}"
         elif self.kind == "spread":
-            extent = f"by up to {short(100 * self.size)}% either way"
+            extent = f"varies by up to {short(100 * self.size)}% either way"
         else:
-            extent = f"divided or multiplied by up to {short(self.size)}"
+            extent = f"is divided or multiplied by up to {short(self.size)}"
         return f"{extent}, {self.shape}" + ", each element on its own" * self.independent
 
 
