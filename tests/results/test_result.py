@@ -167,6 +167,7 @@ def test_a_plain_pyomo_model_is_reported_too(tmp_path):
     m.tax.fix(3)
     r = solve(m)
     assert r.macro.empty
+    assert not r.notes
     assert "tax from 0 to 3" in repr(r)
     assert "-50.000" in repr(r)
     r.to_excel(tmp_path / "market.xlsx")
@@ -175,3 +176,14 @@ def test_a_plain_pyomo_model_is_reported_too(tmp_path):
     for missing in (lambda: r.welfare, lambda: r.sam, r.plot):
         with pytest.raises(cge.DataError, match="Market"):
             missing()
+
+
+def test_changes_from_a_guess_carry_a_warning():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(initialize=7)
+    m.rule = pyo.Constraint(expr=m.x == 2)
+    r = solve(m)
+    assert "not an equilibrium" in r.notes[0]
+    assert "Warning: Changes are measured from the model's starting values" in repr(r)
+    cge.mark_benchmark(m)
+    assert not solve(m).notes

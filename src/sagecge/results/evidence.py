@@ -18,6 +18,10 @@ from sagecge.solvers import Solution
 
 MATERIAL = 1e-7  # a gap in the accounts of this share of the largest sum of money is not rounding
 TARGET = "TARGET"  # the variable through which a defined quantity is fixed
+GUESSED = (
+    "Changes are measured from the model's starting values, which are not an equilibrium, so read only the "
+    "new levels. To measure a shock, solve and call cge.mark_benchmark(m) before it."
+)
 
 
 def warnings_of(values: Values, closure: Closure, residual: float) -> list[str]:
@@ -71,7 +75,7 @@ def provenance_of(
         solver=solution.solver if solution else "",
         version=sagecge.__version__,
         notes=list(about.notes),
-        warnings=list(warnings),
+        warnings=[*warnings, *([GUESSED] if solution and solution.guessed else [])],
         labels=dict(about.labels),
         inputs=list(about.inputs),
     )

@@ -143,7 +143,7 @@ class Result:
     @property
     def notes(self) -> list[str]:
         """What was done to the data on the way in, and anything suspect in the solution."""
-        return [*self._values.about.notes, *self._warnings]
+        return [*self._values.about.notes, *self._warnings, *[evidence.GUESSED] * self._solution.guessed]
 
     @property
     def residual(self) -> float:
