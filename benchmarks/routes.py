@@ -59,14 +59,16 @@ def main():
         if data and not data.exists():
             print(f"{title} is left out, as it needs {data}.\n")
             continue
-        found = {name: apart(measure, case, solver)[0] for name, solver in ROUTES.items()}
-        reference = found["Newton"][2]
-        for name, (first, further, answer) in found.items():
+        reference = None
+        for name, solver in ROUTES.items():
+            (first, further, answer), _ = apart(measure, case, solver)
             if answer is None:
                 rows.append([title, name, f"no answer after {seconds(first)}", "", ""])
-                continue
-            gap = "" if answer is reference else f"{np.abs(answer / reference - 1).max():.0e}"
-            rows.append([title, name, seconds(first), seconds(further), gap])
+            else:
+                gap = "" if reference is None else f"{np.abs(answer / reference - 1).max():.0e}"
+                rows.append([title, name, seconds(first), seconds(further), gap])
+            reference = answer if reference is None else reference
+            print(*rows[-1], sep=", ", file=sys.stderr, flush=True)
     print_table(["Model", "Route", "First result", "Each further shock", "Outputs differ by"], rows)
 
 

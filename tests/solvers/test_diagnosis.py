@@ -83,6 +83,16 @@ def test_every_repair_on_offer_works(m, refusal, fix, free):
         repair.fixed = not repair.fixed
 
 
+def test_the_culprit_stands_out_among_a_rules_swaps(m, refusal):
+    cge.close(m, "short_run")
+    m.QX["aFarmFood"].fix()
+    m.QX["aPubAdmin"].fix()
+    m.TYHADJ.unfix()
+    m.KAPGOV.fix()
+    m.txb["aFarmFood"].unfix()
+    assert "You fixed QX[aPubAdmin]." in refusal(m)
+
+
 def test_an_adjuster_works_once_the_shock_gives_it_a_tax(m, solver):
     switch(m, "KAPGOV", "TEXADJ")
     m.texb.fix(0.01)

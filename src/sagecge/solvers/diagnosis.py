@@ -61,6 +61,10 @@ class _Diagnosis:
         )
 
     def _changes(self, among: Array | bool) -> list[str]:
+        changed = (self.newly_fixed | self.newly_freed) & among
+        guilty = changed & (self.defect.releasable | self.defect.undetermined)
+        if changed.sum() > 8 and guilty.any():  # a rule's many harmless swaps would hide the culprit
+            among = guilty
         changes = [
             f"{verb} {self._names(mask & among)}"
             for verb, mask in (("fixed", self.newly_fixed), ("freed", self.newly_freed))

@@ -71,7 +71,8 @@ def ipopt(frame: Frame, progress: Progress) -> Array:
     x, p = casadi.MX.sym("x", size), casadi.MX.sym("p", 0)
     multipliers = [casadi.MX.sym("objective"), casadi.MX.sym("rows", size)]
     hessian = casadi.MX(CURVATURE * casadi.DM.eye(size))
-    options = {
+    problem: dict[str, Any] = {"x": x, "p": p, "f": 0, "g": residuals(x)}
+    options: dict[str, Any] = {
         "jac_g": casadi.Function("jac_g", [x, p], [residuals(x), derivatives(x)]),
         "hess_lag": casadi.Function("hess_lag", [x, p, *multipliers], [hessian]),
         "no_nlp_grad": True,
@@ -80,7 +81,7 @@ def ipopt(frame: Frame, progress: Progress) -> Array:
         "show_eval_warnings": False,
         "ipopt": OPTIONS,
     }
-    solver = casadi.nlpsol("equilibrium", "ipopt", {"x": x, "p": p, "f": 0, "g": residuals(x)}, options)
+    solver = casadi.nlpsol("equilibrium", "ipopt", problem, options)
     lower, upper = _bounds(frame)
     with _interrupts_kept(raised):
         found = solver(x0=0, lbx=lower, ubx=upper, lbg=0, ubg=0)

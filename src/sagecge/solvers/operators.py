@@ -19,7 +19,7 @@ class Operator:
     name: str
     value: Callable[..., Array]  # of the operands
     partials: Callable[..., tuple[Any, ...]]  # of the value and the operands
-    size: Callable[..., Array] = lambda v, *_: np.abs(v)  # of the value, the operands, and their sizes
+    size: Callable[..., Any] = lambda v, *_: np.abs(v)  # of the value, the operands, and their sizes
     jumps: bool = False  # the last bit of an operand can change its value outright
 
 
