@@ -130,11 +130,13 @@ def main():
     routes["Pyomo's usual route"] = ours, "usual"
     rows = []
     for sectors in [int(word) for word in sys.argv[1:] if word != "--cpu"] or SIZES:
-        found = {name: apart(measure, *route, sectors) for name, route in routes.items()}
-        reference = found["sagecge, Newton"][0][2]
-        for name, ((first, further, answer), memory) in found.items():
-            gap = "" if answer is reference else f"{np.abs(answer / reference - 1).max():.0e}"
+        reference = None
+        for name, route in routes.items():
+            (first, further, answer), memory = apart(measure, *route, sectors)
+            gap = "" if reference is None else f"{np.abs(answer / reference - 1).max():.0e}"
+            reference = answer if reference is None else reference
             rows.append([sectors, name, seconds(first), seconds(further), f"{memory:.0f} MB", gap])
+            print(*rows[-1], sep=", ", file=sys.stderr, flush=True)
     header = [
         "Sectors",
         "Route",
