@@ -12,10 +12,9 @@ import openpyxl
 import pandas as pd
 from measuring import DATA, apart, print_table, seconds, timed
 
-import sagecge as cge
+from sagecge import read_sam
 
 SIZES = (195, 617, 1950)  # accounts: each table has ten times the cells of the last
-REPEATS = 3
 
 
 def invented(size):
@@ -51,11 +50,11 @@ def save(size, path):
 
 
 def reading(path):
-    """The accounts, and the best wall and CPU seconds of a few readings, once everything is imported."""
+    """The accounts, and the best wall and CPU seconds of three readings, or of fewer if they are slow."""
     walls, cpus = [], []
-    for _ in range(REPEATS):
+    while len(walls) < 3 and sum(cpus) < 3:
         start = time.process_time()
-        wall, sam = timed(cge.read_sam, path)
+        wall, sam = timed(read_sam, path)
         walls.append(wall)
         cpus.append(time.process_time() - start)
     return len(sam.accounts()), min(walls), min(cpus)

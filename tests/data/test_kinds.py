@@ -54,6 +54,9 @@ def test_an_opaque_name_never_gives_a_wrong_kind_in_silence(style):
         "Stock farming",
         "Government",
         "INV",
+        "Accommodation",
+        "Exports",
+        "sub",
         "MAR",
     ],
 )
@@ -91,6 +94,11 @@ def test_an_account_in_doubt_is_named_with_its_flows_and_the_remedy():
     with pytest.raises(cge.DataError, match=r'(?s)unknown kind: zzz.*receives from s-i.*kinds=\{"zzz"'):
         stage.build(sam)
     assert cge.Sam(sam.flows, {"ZZZ": "Stocks"}).kinds["zzz"] == "stocks"
+
+
+def test_the_only_account_that_takes_savings_is_capital():
+    name = "Investment and stocks"
+    assert renamed("IFPRI exercises", **{"S-I": name}).kinds[name] == "capital"
 
 
 def test_inv_beside_an_investing_account_may_be_inventories():

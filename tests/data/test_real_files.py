@@ -71,6 +71,13 @@ def test_what_is_particular_to_each():
     assert kinds.tolist() == ["government", "capital", "margin", "sales_tax"]
 
 
+@pytest.mark.parametrize("name", ["General government", "Exports"])
+def test_a_sector_with_an_institutions_name_and_few_workers(name):
+    sam = real("philippines-16-sectors.xlsx")
+    flows = sam.flows.rename(index={"MIN": name}, columns={"MIN": name})
+    assert cge.Sam(flows).kinds.tolist() == sam.kinds.tolist()
+
+
 def test_factors_with_opaque_names_are_typed_by_their_flows():
     types = factor_types(real("south-africa-2019-long.csv"))
     assert {types[f] for f in ("cler", "craf", "mang", "prof", "tech")} == {"labour"}

@@ -5,14 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from sagecge.data import names
-from sagecge.data.kinds import GOODS, KINDS, TAXES, UNKNOWN, tax_kind
+from sagecge.data.kinds import GOODS, KINDS, UNKNOWN, tax_kind
+from sagecge.data.roles import ANY_GOODS, ANY_TAX, INSTITUTIONS, OPEN, PRIVATE, Economy, misfitting, misnamed
 
-# While inference runs, an account has a role: a kind, or one of these.
-_OPEN = ("", "capital?")  # not yet placed
-_GOODS = (*GOODS, "goods")
-_TAXES = (*TAXES, "tax")
-_PRIVATE = ("household", "enterprise", "earner")  # an earner has factor income, but no kind yet
-_INSTITUTIONS = (*_PRIVATE, "government", "capital", "stocks", "world")
 _PAYERS = {
     "commodity": ("commodity", "margin", "world"),
     "activity": ("activity",),
@@ -22,41 +17,10 @@ _PAYERS = {
 }
 
 
-class _Economy:
-    """The accounts' roles so far, and the shares of their flows that go to or come from each role."""
-
-    def __init__(self, values: np.ndarray, roles: Sequence[str]) -> None:
-        self.flows = abs(values)
-        self.buys_own = np.diag(values) != 0
-        np.fill_diagonal(self.flows, 0)
-        self.receipts, self.payments = self.flows.sum(1), self.flows.sum(0)
-        self.active = self.receipts + self.payments > 0
-        self.roles = np.array(roles, dtype="U16")
-
-    def are(self, *roles: str) -> np.ndarray:
-        return np.isin(self.roles, roles)
-
-    def has(self, role: str) -> bool:
-        return bool((self.are(role) & self.active).any())
-
-    def gets(self, *payers: str, also: np.ndarray | bool = False) -> np.ndarray:
-        return self.flows @ (self.are(*payers) | also) / np.where(self.receipts, self.receipts, 1)
-
-    def pays(self, *receivers: str, also: np.ndarray | bool = False) -> np.ndarray:
-        return (self.are(*receivers) | also) @ self.flows / np.where(self.payments, self.payments, 1)
-
-    def wares(self) -> np.ndarray:
-        """Accounts that must be goods, whatever else is known: those that investment buys."""
-        return self.are("", *_GOODS) & (self.gets("capital", "stocks") > 0)
-
-    def give(self, role: str, fits: np.ndarray, among: tuple[str, ...] = _OPEN) -> None:
-        self.roles[fits & self.active & self.are(*among)] = role
-
-
 def looks_transposed(values: np.ndarray, roles: Sequence[str]) -> tuple[int, int] | None:
     """A cell that shows it, if factors are paid by households, or else taxes by the government."""
-    economy = _Economy(values, roles)
-    for payers, receivers in ((("factor",), _PRIVATE), (tuple(set(_TAXES) - {"subsidy"}), ("government",))):
+    economy = Economy(values, roles)
+    for payers, receivers in ((("factor",), PRIVATE), (tuple(set(ANY_TAX) - {"subsidy"}), ("government",))):
         payer, receiver = economy.are(*payers), economy.are(*receivers)
         forwards, backwards = economy.flows[receiver][:, payer].sum(), economy.flows[payer][:, receiver]
         if backwards.sum() > max(3 * forwards, economy.receipts[payer].sum() / 2):
@@ -80,10 +44,12 @@ def infer_kinds(
     """Each account's kind, and those to tell the user of, since their names do not bear their kinds out."""
     if all(name in stated for name in labels):
         return [stated[name] for name in labels], []
-    economy = _Economy(values, suggested_roles(labels, descriptions, stated))
+    economy = Economy(values, suggested_roles(labels, descriptions, stated))
     free = np.array([name not in stated for name in labels])
     prefixes = np.array([names.prefix(name) for name in labels])
-    economy.roles[free & _misnamed(economy)] = ""
+    economy.roles[free & misnamed(economy)] = ""
+    if not economy.has("capital"):  # as in "Investment and stocks"
+        economy.give("capital", free & (economy.gets(*PRIVATE) > 0.1), ("stocks",))
     suggested = economy.roles.copy()
     # A name that the flows contradict is set aside, and the rest is worked out again without it.
     for _ in range(3):
@@ -91,7 +57,7 @@ def infer_kinds(
         _find_institutions(economy)
         _find_goods(economy, free, prefixes)
         _find_investors(economy, prefixes)
-        misfits = free & economy.active & _misfits(economy)
+        misfits = free & economy.active & misfitting(economy)
         economy.roles[misfits] = UNKNOWN
         if not (misfits & (suggested != "")).any():
             break
@@ -101,7 +67,7 @@ def infer_kinds(
     _mirror_factors(economy, texts, free)
     _doubt(economy, texts, free)
     # What seemed to be a household's spending may have turned out to be saving.
-    savers = economy.are("household") & (economy.pays("", UNKNOWN, *_GOODS) == 0)
+    savers = economy.are("household") & (economy.pays("", UNKNOWN, *ANY_GOODS) == 0)
     economy.give("enterprise", free & savers & (suggested != "household"), ("household",))
     types = [names.tax_type(text, descriptions.get(a, "")) for a, text in zip(labels, texts, strict=True)]
     assumed = _name_taxes(economy, free, types, named=suggested == "tax")
@@ -111,7 +77,7 @@ def infer_kinds(
     return kinds, [labels[k] for k in assumed]
 
 
-def _name_taxes(e: _Economy, free: np.ndarray, types: list[str], named: np.ndarray) -> list[int]:
+def _name_taxes(e: Economy, free: np.ndarray, types: list[str], named: np.ndarray) -> list[int]:
     """Give each tax its kind. Returns those whose name does not bear it out."""
     shares = {payer: e.gets(*roles) for payer, roles in _PAYERS.items()}
     assumed = []
@@ -128,41 +94,25 @@ def _name_taxes(e: _Economy, free: np.ndarray, types: list[str], named: np.ndarr
     return assumed
 
 
-def _misnamed(e: _Economy) -> np.ndarray:
-    """Accounts that hire or buy against their name: ENT may be entertainment, and LAND transport."""
-    wares = e.wares()
-    supplied = e.pays(also=e.are("", *_GOODS) & (e.pays("factor") > 0.02)) > 0.3
-    bought = supplied & (e.gets("capital", "stocks") > 0)
-    buying = e.are("factor") & (bought | ((e.flows[wares] > 0).sum(0) > 1))
-    wages = e.pays(also=e.are("factor") & ~buying)
-    vetoed = e.are("factor", "enterprise", "margin", "tax", "subsidy", "capital", "stocks") & (wages > 0.02)
-    vetoed |= e.are("tax") & supplied
-    vetoed |= e.are("household") & (wages > 0.02) & (e.gets("factor", "capital?", "enterprise") == 0)
-    for role in ("government", "world"):  # these may pay wages, so only a rival's name is doubted
-        rivals = e.are(role) & e.active
-        vetoed |= rivals & (wages > max(0.1, wages[rivals].min(initial=1)))
-    return vetoed | buying | (e.are("factor") & (e.gets("household", "capital") > 0.5))
-
-
-def _find_institutions(e: _Economy) -> None:
+def _find_institutions(e: Economy) -> None:
     """Follow income from the accounts that are known, until nothing more is learnt."""
-    undecided = (*_OPEN, "earner")
+    undecided = (*OPEN, "earner")
     before = None
     while before is None or (before != e.roles).any():
         before = e.roles.copy()
-        hirers = e.are(*_OPEN, *_GOODS) & (e.pays("factor") > 0)
+        hirers = e.are(*OPEN, *ANY_GOODS) & (e.pays("factor") > 0)
         wares = e.wares()
-        rival = e.has("capital") & (e.pays(also=wares) == 0) & (e.gets(*_INSTITUTIONS) < 0.25)
-        e.give("factor", (e.gets(also=hirers) > 0.5) | (rival & (e.pays(*_PRIVATE) > 0)), ("capital?",))
-        e.give("capital", (e.gets(*_INSTITUTIONS) > 0.5) & (e.gets("factor") < 0.9), ("capital?",))
+        rival = e.has("capital") & (e.pays(also=wares) == 0) & (e.gets(*INSTITUTIONS) < 0.25)
+        e.give("factor", (e.gets(also=hirers) > 0.5) | (rival & (e.pays(*PRIVATE) > 0)), ("capital?",))
+        e.give("capital", (e.gets(*INSTITUTIONS) > 0.5) & (e.gets("factor") < 0.9), ("capital?",))
         # GTAP's regional household collects the taxes too, but lives on factor income.
-        taxes = e.gets(*set(_TAXES) - {"subsidy"})
+        taxes = e.gets(*set(ANY_TAX) - {"subsidy"})
         public = (taxes + e.gets("government") > 0.5) | (not e.has("government"))
         e.give("government", (taxes > 0.05) & public & (e.gets("factor") < 0.5), ("", "earner"))
-        e.give("tax", (e.pays("government", *_TAXES) > 0.999) & (e.gets("factor", "government") == 0), ("",))
+        e.give("tax", (e.pays("government", *ANY_TAX) > 0.999) & (e.gets("factor", "government") == 0), ("",))
         e.give("factor", _distributing(e))
         if not e.has("world"):
-            trades = (e.gets(*_OPEN, *_GOODS) > 0.5) & (e.pays(*_OPEN, *_GOODS) > 0.3)
+            trades = (e.gets(*OPEN, *ANY_GOODS) > 0.5) & (e.pays(*OPEN, *ANY_GOODS) > 0.3)
             fits = e.are(*undecided) & trades & (e.pays("factor") < 0.1)
             fits &= e.pays("capital", "household") + e.gets("factor") > 0
             e.give("world", fits & (fits.sum() == 1), undecided)
@@ -174,40 +124,40 @@ def _find_institutions(e: _Economy) -> None:
         if (before != e.roles).any():
             continue
         # Only now is it clear which of the open accounts are goods.
-        spending, private = e.pays("", *_GOODS), e.gets("household", "earner")
+        spending, private = e.pays("", *ANY_GOODS), e.gets("household", "earner")
         if e.has("government") and not e.has("capital"):
             fits = (
                 e.are(*undecided)
                 & (private > 0.1)
-                & (e.gets(*_INSTITUTIONS, "factor") > 0.99)
+                & (e.gets(*INSTITUTIONS, "factor") > 0.99)
                 & (spending > 0.5)
             )
-            fits &= (e.pays("government", *_TAXES) == 0) & (e.gets("factor") < 0.5)
+            fits &= (e.pays("government", *ANY_TAX) == 0) & (e.gets("factor") < 0.5)
             e.give("capital", fits & (fits.sum() == 1), undecided)
         settled = (private == 0) | (e.has("government") and e.has("capital"))
-        income = e.gets("factor", *_INSTITUTIONS) > 0.99
+        income = e.gets("factor", *INSTITUTIONS) > 0.99
         # What lives on grants and pays no tax may as well be a local government.
-        taxpayer = (e.gets("factor") > 0) & (e.pays("government", *_TAXES) > 0)
+        taxpayer = (e.gets("factor") > 0) & (e.pays("government", *ANY_TAX) > 0)
         earns = taxpayer | (e.gets("factor", "enterprise", "earner") > 0.25)
         e.give("household", income & settled & earns & (spending > 0.25), ("earner",))
         e.give(
             "capital", (e.gets("factor") > 0.999) & (e.pays("capital") > 0.999), ("earner",)
         )  # depreciation
-        e.give("enterprise", income & (spending == 0) & (e.pays(*_PRIVATE, "capital") > 0), ("earner",))
+        e.give("enterprise", income & (spending == 0) & (e.pays(*PRIVATE, "capital") > 0), ("earner",))
 
 
-def _distributing(e: _Economy) -> np.ndarray:
+def _distributing(e: Economy) -> np.ndarray:
     """Factors: they are paid by accounts that buy inputs, and they hand all of it on as income."""
     passing = np.zeros_like(e.active)
     for _ in range(2):  # the income may pass through an enterprise that is not yet known
-        handed_on = e.pays(*_INSTITUTIONS, *_TAXES, also=passing) > 0.99
-        passing = e.are(*_OPEN) & handed_on & (e.pays(*_PRIVATE, also=passing) > 0)
-    buyers = e.are(*_OPEN, *_GOODS) & ~passing
+        handed_on = e.pays(*INSTITUTIONS, *ANY_TAX, also=passing) > 0.99
+        passing = e.are(*OPEN) & handed_on & (e.pays(*PRIVATE, also=passing) > 0)
+    buyers = e.are(*OPEN, *ANY_GOODS) & ~passing
     fits = passing & (e.gets(also=buyers) > 0.5)
     return fits & (e.pays(also=fits) == 0)
 
 
-def _find_goods(e: _Economy, free: np.ndarray, prefixes: np.ndarray) -> None:
+def _find_goods(e: Economy, free: np.ndarray, prefixes: np.ndarray) -> None:
     """Producers pay factors. They are activities if they sell through commodities, and else sectors."""
     candidates = e.active & e.are("", "goods", "sector")
     producers = e.active & (
@@ -221,12 +171,12 @@ def _find_goods(e: _Economy, free: np.ndarray, prefixes: np.ndarray) -> None:
     else:
         # A sector that pays no factors is one that consumers or investors buy from abroad.
         final = e.gets("household", "government", "capital") > 0
-        imported = others & final & (e.pays("world") > 0) & (e.pays(*_PRIVATE) == 0)
+        imported = others & final & (e.pays("world") > 0) & (e.pays(*PRIVATE) == 0)
         e.roles[free & (producers | imported)] = "sector"
 
 
 def _split_goods(
-    e: _Economy, producers: np.ndarray, others: np.ndarray, free: np.ndarray, prefixes: np.ndarray
+    e: Economy, producers: np.ndarray, others: np.ndarray, free: np.ndarray, prefixes: np.ndarray
 ) -> None:
     direct = (e.gets(also=others) == 0) & ((e.gets(also=producers) > 0) | e.buys_own) & ~e.are("activity")
     e.roles[free & producers] = np.where(direct, "sector", "activity")[free & producers]
@@ -235,11 +185,12 @@ def _split_goods(
     lettered = (prefixes[producers] == "activity").mean() > 0.9 and (
         prefixes[others] == "commodity"
     ).mean() > 0.8
-    others = others & free & (e.pays(*_PRIVATE) < 0.01)
-    for kind in ("activity", "commodity") if lettered else ():
-        e.roles[e.are(*undecided) & free & (prefixes == kind) & (others | ~e.active)] = kind
+    others = others & free & (e.pays(*PRIVATE) < 0.01)
+    supplied = e.pays("activity", "world") > 0  # so "Accommodation" is no activity
+    for kind, fits in (("activity", others & ~supplied), ("commodity", others)) if lettered else ():
+        e.roles[e.are(*undecided) & free & (prefixes == kind) & (fits | ~e.active)] = kind
     # What only activities buy, and only from the world, may be an import or else a foreign factor.
-    taxed_or_consumed = e.pays("margin", *_TAXES) + e.gets(*_INSTITUTIONS) > 0
+    taxed_or_consumed = e.pays("margin", *ANY_TAX) + e.gets(*INSTITUTIONS) > 0
     imported = (e.pays("world") > 0) & taxed_or_consumed & (e.pays(also=others) < 0.5)
     e.give("commodity", others & ((e.pays("activity", "sector") > 0) | imported), undecided)
     between = others & (e.gets("commodity") > 0.999) & (e.pays("commodity") > 0.999)
@@ -247,7 +198,7 @@ def _split_goods(
     e.give("margin", between & gathers & e.has("world"), (*undecided, "commodity"))
 
 
-def _find_investors(e: _Economy, prefixes: np.ndarray) -> None:
+def _find_investors(e: Economy, prefixes: np.ndarray) -> None:
     """What savings pay for, and goods supply, is a further capital account, if it cannot be stocks."""
     funded = e.gets("capital", "government", "world") > 0.99
     invests = funded & (e.pays(*GOODS) > 0.5) & (e.pays("activity") == 0)
@@ -255,29 +206,7 @@ def _find_investors(e: _Economy, prefixes: np.ndarray) -> None:
     e.give("capital", invests & (by_name | ((e.gets("capital") > 0) & e.has("stocks"))), ("",))
 
 
-def _misfits(e: _Economy) -> np.ndarray:
-    """Accounts whose flows are not those of their role."""
-    from_goods, to_goods = e.gets(*_GOODS), e.pays(*_GOODS)
-    # What goods pay, and only the government receives, is a tax: TRM may be a tariff, and not a margin.
-    collects = (e.pays("government") > 0.999) & (e.gets(*_INSTITUTIONS, "factor") == 0)
-    unfit = {
-        ("world", "margin", "household", "capital", "stocks"): collects,
-        ("enterprise", "household"): (e.pays("factor") > 0.02) & (e.gets("factor") == 0) & (from_goods > 0),
-        ("factor",): to_goods > 0.5,
-        _GOODS: e.gets("factor") > 0.1,
-        ("household", "enterprise"): (from_goods > 0.5) & (e.gets("factor", "enterprise") == 0),
-        ("government", "enterprise", "capital", "stocks", "margin"): e.pays("activity") > 0.5,
-        ("world",): (e.pays("activity") > 0.5) & (e.gets(*_GOODS) < 0.5) & (e.pays("capital") == 0),
-        ("household",): (e.pays("activity") > 0.5) & (e.gets("factor", "enterprise") == 0),
-        ("capital", "stocks"): (from_goods > 0.5) & (e.pays(*_PRIVATE) > 0.5),
-        ("margin",): (e.gets(*_INSTITUTIONS) > 0.25) | (e.pays(*_PRIVATE, "factor") > 0),
-        ("tax",): e.pays(*_GOODS, "factor") > 0.5,  # one that is handed back to households is still a tax
-        ("subsidy",): (e.pays(*_PRIVATE, "factor") > 0.5) | (e.gets(*_PRIVATE, "factor") > 0.5),
-    }
-    return np.any([e.are(*roles) & wrong for roles, wrong in unfit.items()], axis=0)
-
-
-def _mirror_factors(e: _Economy, labels: Sequence[str], free: np.ndarray) -> None:
+def _mirror_factors(e: Economy, labels: Sequence[str], free: np.ndarray) -> None:
     """The tax on using a factor may go by the factor's name: AG.usk beside L.usk, or tfLand beside Land."""
     groups, _, members = np.char.partition(np.char.lower(labels), ".").T
     mirrors = (groups == "ag") & (e.are("factor") | np.isin(members, members[e.are("factor")]))
@@ -289,7 +218,7 @@ def _mirror_factors(e: _Economy, labels: Sequence[str], free: np.ndarray) -> Non
             e.roles[k] = "factor_use_tax" if e.gets("activity", "sector")[k] > 0.5 else "tax"
 
 
-def _doubt(e: _Economy, labels: Sequence[str], free: np.ndarray) -> None:
+def _doubt(e: Economy, labels: Sequence[str], free: np.ndarray) -> None:
     """Leave unknown the accounts that fit two kinds, by name and by flows alike."""
     # The state may own capital or land, but no labour: these could be wages, or a tax on them.
     for k in np.flatnonzero(free & e.are("factor") & (e.pays("government") > 0.999)).tolist():

@@ -74,7 +74,7 @@ def _header(numbers: Numbers, lines: np.ndarray, counts: np.ndarray) -> tuple[in
     """
     rows, worded = numbers.grid.rows, np.flatnonzero(numbers.text[lines].mean(0) > 0.5)
     if len(worded) < 2:  # the accounts have numeric codes
-        header = max(np.flatnonzero(counts[: lines[0]] >= 3), default=None)
+        header = max(np.flatnonzero(counts[: lines[0]] >= 3).tolist(), default=None)
         return header, lines[0] if header is None else header + 1
     accounts = {rows[r][c] for r in lines[1:] for c in worded}
     start = lines[0] + 1

@@ -86,7 +86,10 @@ def _tables(grid: Grid) -> list[Found]:
     numbers = Numbers(grid)
     if not numbers.valued.any():
         return []
-    long, squares = find_long(numbers), find_squares(numbers)
+    long = find_long(numbers)
+    if long and len(long.labels) >= len(grid.rows[0]):  # no larger square would fit on the sheet
+        return [long]
+    squares = find_squares(numbers)
     return [long] if long and all(len(long.labels) >= len(other.labels) for other in squares) else squares
 
 
