@@ -75,7 +75,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         for name, file in (("Workbook", "sam.xlsx"), ("Square text", "sam.csv"), ("Long text", "long.csv")):
             before = None
-            for size in SIZES:
+            for size in SIZES[: 2 if file == "long.csv" else 3]:  # the third would have a million lines
                 apart(save, size, path := Path(folder, file))
                 before = measure(name, path, before)
     print_table(["File", "Accounts", "Size", "Time", "CPU time", "Times the last", "Peak memory"], rows)

@@ -261,6 +261,11 @@ class TestLimits:
         monkeypatch.delattr(delimited, "decode")
         assert "the limit is 500 MB" in refusal(cge.read_sam, tmp_path / "sam.csv")
 
+    def test_a_long_sheet_is_measured(self, tmp_path, monkeypatch):
+        path = save(tmp_path / "sam.xlsx", [[1.5, 2.5, 3.5]] * 1200)
+        monkeypatch.setattr(grids, "MAX_CELLS", 3000)
+        assert "spans 3,600 cells" in refusal(cge.read_sam, path)
+
     def test_a_cell_in_the_far_corner(self, sam, tmp_path):
         book = openpyxl.load_workbook(path := save(tmp_path / "sam.xlsx", rows_of(sam.flows)))
         book.active["XFD1048576"] = 1

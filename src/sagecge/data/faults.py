@@ -62,8 +62,14 @@ _FAR = re.compile(rb"""r=["'](\d{4}|[A-Z]{3})""")
 
 def _survey_xlsx(xml: bytes, uncalculated: bool) -> Survey:
     survey = Survey()
-    if not (_FORMULA.search(xml) or _ERROR.search(xml) or _FAR.search(xml)):
-        return survey
+    if not (_FORMULA.search(xml) or _ERROR.search(xml)):
+        if not _FAR.search(xml):
+            return survey
+        # Empty cells that are only formatted count in this quick measure, so it serves only for a full sheet.
+        height = max(map(int, re.findall(rb'<row r="(\d+)', xml)), default=0)
+        width = 1 + max(map(_column, set(re.findall(rb'<c r="([A-Z]+)', xml))), default=-1)
+        if 0 < height * width <= 10 * xml.count(b"</v>"):
+            return Survey(height=height, width=width)
     results = {}
     for row, column, attributes, content in _filled_cells(xml):
         survey.height, survey.width = max(survey.height, row + 1), max(survey.width, column + 1)
@@ -91,13 +97,18 @@ def _filled_cells(xml: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:
             row, column = int(place[2]) - 1 if place else row + 1, -1
             continue
         if place:
-            row, column = int(place[2]) - 1, -1
-            for letter in place[1]:
-                column = 26 * (column + 1) + letter - ord("A")
+            row, column = int(place[2]) - 1, _column(place[1])
         else:
             column += 1
         if content:
             yield row, column, of_cell, content
+
+
+def _column(letters: bytes) -> int:
+    column = -1
+    for letter in letters:
+        column = 26 * (column + 1) + letter - ord("A")
+    return column
 
 
 def _survey_ods(archive: zipfile.ZipFile) -> Iterator[tuple[str, Survey]]:
