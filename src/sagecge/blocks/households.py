@@ -45,7 +45,9 @@ def linear_expenditure(
     )
     goods = {h: {_key(good, h): flow for good, flow in basket.items()} for h, basket in baskets.items()}
     discretionary = {h: -base(budget[h]) / at(frisch, h) for h in goods}
-    shares, needs, new_needs = {}, {}, {}
+    shares: dict[Any, Term] = {}
+    needs: dict[Any, Term] = {}
+    new_needs: dict[Any, list[Term]] = {}
     for h, basket in goods.items():
         weights = {k: max(base(f.price) * base(f.quantity), 0) * at(income, k) for k, f in basket.items()}
         if not any(map(base, weights.values())):
