@@ -49,15 +49,19 @@ def save(size, path):
         book.save(path)
 
 
+def read_once(path):
+    start = time.process_time()
+    return len(read_sam(path).accounts()), time.process_time() - start
+
+
 def reading(path):
     """The accounts, and the best wall and CPU seconds of three readings, or of fewer if they are slow."""
     walls, cpus = [], []
     while len(walls) < 3 and sum(cpus) < 3:
-        start = time.process_time()
-        wall, sam = timed(read_sam, path)
+        wall, (accounts, cpu) = timed(read_once, path)
         walls.append(wall)
-        cpus.append(time.process_time() - start)
-    return len(sam.accounts()), min(walls), min(cpus)
+        cpus.append(cpu)
+    return accounts, min(walls), min(cpus)
 
 
 def main():

@@ -74,6 +74,7 @@ def test_mistakes(given, message):
 TABLE = [["account", "armington", "cet"], ["rice", 0.5, ""], ["cars", "inf", 1.25]]
 LAYOUTS = {
     "table": TABLE,
+    "accounts last": [row[::-1] for row in TABLE],
     "titled": [["Trade elasticities"], [], *(["", *row] for row in TABLE)],
     "described": [
         ["Code", "Name", "Armington", "CET"],
@@ -119,6 +120,7 @@ def test_ifpri_sheets_may_list_more_accounts(tmp_path):
         ([TABLE[0], ["rice", 1, -1]], "cell C2 .* negative"),
         ([["account", "armington", "cett"], ["rice", 1, 1]], "cell C1.* mean 'cet'"),
         ([TABLE[0], ["rise", 1, 1]], "mean 'rice'"),
+        ([["cet", "armington", "good"], [1, 2, "rice"]], "cell A1: put the accounts first"),
         ([["some", "numbers"], [1, 2]], "Found no elasticities"),
     ],
 )

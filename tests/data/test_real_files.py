@@ -80,8 +80,9 @@ def test_a_sector_with_an_institutions_name_and_few_workers(name):
 
 def test_factors_with_opaque_names_are_typed_by_their_flows():
     types = factor_types(real("south-africa-2019-long.csv"))
-    assert {types[f] for f in ("cler", "craf", "mang", "prof", "tech")} == {"labour"}
+    assert {types[f] for f in ("cler", "craf", "skag", "mang", "prof", "tech")} == {"labour"}
     assert {types[f] for f in ("immo", "mach", "trnp")} == {"capital"}
+    assert types["doms"] == "unknown"  # domestic workers: one activity alone uses them, as it might a mine
 
 
 def test_pep_calibrates():

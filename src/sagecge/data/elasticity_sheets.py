@@ -124,7 +124,9 @@ def _listed(grid: Grid) -> list[_Cell] | None:
 def _tabled(grid: Grid, aliases: Mapping[str, str]) -> list[_Cell] | None:
     """A table: accounts down the side, and a column for each elasticity or for one such as income[rural]."""
     headings = [[_heading(label(cell).partition("[")[0]) for cell in row] for row in grid.rows[:_TOP]]
-    header = next((r for r, row in enumerate(headings) if not {*NAMES, *aliases}.isdisjoint(row[1:])), None)
+    # In the corner a name may be a title, unless the accounts have a heading of their own.
+    proper = (row if "account" in row else row[1:] for row in headings)
+    header = next((r for r, row in enumerate(proper) if not {*NAMES, *aliases}.isdisjoint(row)), None)
     if header is None:
         return None
     written, names = headings[header], [aliases.get(name, name) for name in headings[header]]
@@ -134,8 +136,10 @@ def _tabled(grid: Grid, aliases: Mapping[str, str]) -> list[_Cell] | None:
     foreign = names != written  # IFPRI's sheet has several tables side by side, and workings
     cells: list[_Cell] = []
     side = names.index("account") if "account" in names else None
+    if side is None and names[0] in NAMES and not worded[0]:
+        raise DataError(f"{grid.where(header, 0)}: put the accounts first, or head their column 'account'.")
     for c, name in enumerate(names):
-        if name in NAMES and c:
+        if name in NAMES and (c or side is not None):
             side = c - 1 if side is None else side
             cells += _column(grid, name, seconds[c], header, side, c)
         elif worded[c] and (side is None or (foreign and not worded[c - 1])):

@@ -33,6 +33,9 @@ def factor_types(sam: "Sam") -> dict[str, str]:
     owners = np.isin(sam._kinds, ("enterprise", "capital"))
     producers = np.isin(sam._kinds, ("activity", "sector")) & sam._values.any(0)
 
+    lands = [sam._labels.index(f) for f in sam.accounts("factor") if names.factor_type(f) == "land"]
+    farms = sam._values[lands].any(0)
+
     def told(factor: str) -> str:
         # In K.land the name is more exact than the group.
         texts = (factor.rpartition(".")[2], decoded[factor], described.get(factor, ""))
@@ -40,12 +43,12 @@ def factor_types(sam: "Sam") -> dict[str, str]:
         return next(filter(None, said), "") or shown(sam._labels.index(factor))
 
     def shown(k: int) -> str:
-        # Firms earn no wages, and no land is used throughout the economy.
-        paid, users = abs(sam._values[:, k]), np.count_nonzero(sam._values[k, producers])
+        # Firms earn no wages; and land is not used throughout the economy, nor away from other land.
+        paid, users = abs(sam._values[:, k]), (sam._values[k] != 0) & producers
         if paid[owners].sum() > 0.1 * paid.sum():
             return "capital"
-        widely_used = users > producers.sum() / 2
-        return "labour" if widely_used and "enterprise" in sam._kinds and not paid[owners].any() else UNKNOWN
+        no_land = users.sum() > producers.sum() / 2 or (farms.any() and (users & ~farms).any())
+        return "labour" if no_land and "enterprise" in sam._kinds and not paid[owners].any() else UNKNOWN
 
     return {factor: told(factor).replace("mixed", UNKNOWN) for factor in sam.accounts("factor")}
 
