@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 import pytest
 
 from sagecge import DataError, SageError, SolveError, mark_benchmark
-from sagecge.solvers import progress, search, solve
+from sagecge.solvers import path, progress, search, solve
 from sagecge.solvers.system import Frame
 
 
@@ -192,6 +192,21 @@ def test_newton_falls_back_on_ipopt(economy, monkeypatch):
     m.K.fix(100)
     assert solve(m, "newton").solver == "ipopt"
     assert m.R.value == pytest.approx(0.5, rel=1e-12)
+
+
+def test_a_large_model_spares_ipopt_iterations(monkeypatch):
+    counts = []
+    for large in (path.LARGE, 0):
+        steps = []
+        monkeypatch.setattr(path, "LARGE", large)
+        monkeypatch.setattr(progress.Progress, "iterate", lambda _, name, __, s=steps: s.append(name))
+        m = equation(lambda x, a: x**3 + x == a, 2, a=10)
+        mark_benchmark(m)
+        m.a.fix(30)
+        assert solve(m, "ipopt").solver == "ipopt"
+        assert m.x.value == pytest.approx(3, rel=1e-12)
+        counts.append(steps.count("IPOPT"))
+    assert counts[1] < counts[0]
 
 
 def test_inequalities_are_checked(economy):

@@ -11,12 +11,13 @@ import numpy as np
 
 from sagecge.solvers.operators import Array
 from sagecge.solvers.progress import Progress
-from sagecge.solvers.system import Frame, largest
+from sagecge.solvers.system import Frame, System, largest
 
-NEAR = 1e-6  # Newton steps take it from here to rounding error, with no new factorisation
+NEAR = 1e-5  # Newton steps take it from here to rounding error, with no new factorisation
 PATIENCE = 5  # iterations in which to halve the residual, where a shorter step can be tried instead
 # A square system's step does not depend on the Hessian, but a diagonal gives MUMPS simple pivots.
 CURVATURE = 1e-4
+METIS, QAMD = 5, 6  # MUMPS's numbers for its orderings
 
 OPTIONS = {
     "print_level": 0,
@@ -36,7 +37,6 @@ OPTIONS = {
     "bound_frac": 1e-6,
     "bound_mult_init_method": "mu-based",
     "max_soc": 0,  # a second-order correction can leap to another root
-    "mumps_pivot_order": 5,  # METIS
     "mumps_permuting_scaling": 0,
 }
 
@@ -79,7 +79,7 @@ def ipopt(frame: Frame, progress: Progress) -> Array:
         "calc_lam_p": False,
         "print_time": False,
         "show_eval_warnings": False,
-        "ipopt": OPTIONS,
+        "ipopt": OPTIONS | {"mumps_pivot_order": _ordering(system, pattern.nnz)},
     }
     solver = casadi.nlpsol("equilibrium", "ipopt", problem, options)
     lower, upper = _bounds(frame)
@@ -89,6 +89,12 @@ def ipopt(frame: Frame, progress: Progress) -> Array:
         if not isinstance(error, _Stalled):
             raise error
     return frame.point if raised else frame.move(found["x"].full().ravel())
+
+
+def _ordering(system: System, entries: int) -> int:
+    """METIS is slow, and repays that only where elimination would add much fill: not on a dense table."""
+    factors = system.base_factors
+    return QAMD if factors is not None and entries > 0.4 * factors.core**2 else METIS
 
 
 class _Stalled(Exception):

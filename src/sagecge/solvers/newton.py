@@ -54,6 +54,15 @@ def newton(
         factors = None
 
 
+@np.errstate(all="ignore")
+def approach(frame: Frame, progress: Progress, goal: float) -> Array:
+    """A point nearer to the solution, as far as the factors already held can find one."""
+    factors = frame.system.factors
+    if factors is None:
+        return frame.point
+    return frame.system.within_bounds(frame.move(_iterate(frame, factors, False, progress, goal, goal)[0]))
+
+
 def _iterate(
     frame: Frame, factors: Factors, fresh: bool, progress: Progress, goal: float, enough: float
 ) -> tuple[Array, float, float]:

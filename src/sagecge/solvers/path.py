@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sagecge.solvers.newton import EXACT, factorise, newton
+from sagecge.solvers.newton import EXACT, approach, factorise, newton
 from sagecge.solvers.operators import Array
 from sagecge.solvers.progress import Progress
 from sagecge.solvers.system import SOLVED, Frame, System, largest
@@ -15,6 +15,7 @@ Engine = Callable[[Frame, Progress], Array]  # another solver, whose answer Newt
 
 SHORTEST = 2.0**-9  # of the shock
 ATTEMPTS = 60
+LARGE = 10_000  # unknowns, above which each of another solver's iterations takes seconds
 SIDESTEP = 2.0**-5  # of the shock: far enough that the two branches are well apart
 CORNERS = 4  # steps stopped by a bound, after which a solution on the bound is no longer looked for
 
@@ -170,6 +171,9 @@ class Path:
             frame = Frame(system, guess, offset)
             if not np.isfinite(frame.start_residual).all():
                 return None
+            if len(system.free) > LARGE:
+                nearer = Frame(system, approach(frame, self.progress, goal=1e-4), offset)
+                frame = nearer if np.isfinite(nearer.start_residual).all() else frame
             guess, budget = engine(frame, self.progress), 3
             if not largest(frame.residual(guess)) < 1e-4:
                 return None
