@@ -32,7 +32,7 @@ def find_executable(solver: str) -> str:
         if found := shutil.which("ipopt", path=folders):
             return found
         raise SolveError(
-            'There is no ipopt executable from IDAES, nor on PATH. Run `pip install "sagecge[idaes]"` and '
+            "There is no ipopt executable from IDAES, nor on PATH. Run `pip install idaes-pse` and "
             '`idaes get-extensions`, or use solver="ipopt", which needs neither.'
         )
     if found := shutil.which(os.path.expanduser(solver)):
