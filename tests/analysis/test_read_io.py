@@ -4,6 +4,7 @@ import csv
 
 import openpyxl
 import pytest
+from sam_files import save
 
 from sagecge import DataError, analysis
 
@@ -183,3 +184,42 @@ def test_a_table_without_imports_says_so(read, caplog):
 def test_bad_tables(read, old, new, message):
     with pytest.raises(DataError, match=message):
         read(PLAIN.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    "name", ["Taxes on production and imports", "Export taxes", "Employees' compensation", "Workers' wages"]
+)
+def test_a_primary_input_may_mention_trade_or_workers(read, name):
+    table = read(PLAIN.replace("Profits", name))
+    assert table.value_added.tolist() == [900, 1200, 1300]
+    assert table.primary_inputs.loc[name].tolist() == [400, 500, 500]
+    assert table.employment is None
+
+
+@pytest.mark.parametrize("costs", ["", "Intermediate consumption,40,25,,\nWages,60,175,,\n"])
+def test_intermediate_demand_is_not_final(read, costs):
+    table = read(f",a1,a2,Intermediate demand,Households\na1,10,20,30,70\na2,30,5,35,165\n{costs}")
+    assert table.output.tolist() == [100, 200]
+    assert table.value_added.tolist() == [60, 175]
+
+
+@pytest.mark.parametrize("total", ["Total employment", "Employment"])
+def test_employment_is_the_row_that_sums_the_others(read, total):
+    table = read(f"{PLAIN}Jobs for men,5,6,7\nJobs for women,4,2,9\n{total},9,8,16\n")
+    assert table.employment.tolist() == [9, 8, 16]
+
+
+def test_a_choice_between_rows_of_employment_gets_a_notice(read, caplog):
+    assert read(f"{PLAIN}Persons,5,6,7\nJobs,6,8,9\n").employment.tolist() == [5, 6, 7]
+    assert "Took 'Persons' as employment, and passed over Jobs" in caplog.text
+
+
+def test_a_choice_between_sheets_gets_a_notice(tmp_path, caplog):
+    rows = list(csv.reader(PLAIN.splitlines()))
+    analysis.read_io(save(tmp_path / "io.xlsx", sheets={"2015": rows, "2020": rows}))
+    assert "sheet '2015', and passed over 2020" in caplog.text
+
+
+def test_a_sam_with_a_column_of_gaps_is_not_read_as_sectors(read):
+    with pytest.raises(DataError, match=r"no final demand.*read_sam"):
+        read(",good,work,home,diff\ngood,0,0,101,1\nwork,100,0,0,0\nhome,0,100,0,-1\n")

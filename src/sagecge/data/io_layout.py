@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -16,6 +16,8 @@ TITLE_ROWS, LABEL_COLUMNS = 30, 6  # how far from the corner the labels are look
 
 TOTAL = re.compile(r"\b(sub-?)?totals?\b|^sum\b|^jumlah\b|^(gross |domestic )?outputs?\b|^ttl", re.I)
 _HEADING = re.compile(r"(codes?|kode|no\.?|names?|sectors?|sektor|description)$")
+# Primary inputs that are named after imports or workers.
+_COSTS = re.compile(r"production (and|&) imports|(employee|worker)['’s]* (compensation|wages|salaries)", re.I)
 _ROLES = {
     "exports": r"\bexports?\b|\bekspor\b|^expo?$|^p\.?6\d?$",
     "imports": r"\bimport(s|ed)?\b|\bimpor\b|^impo?$|^p\.?7\d?$",
@@ -74,6 +76,8 @@ def layout_of(grid: Grid) -> Layout:
     columns = _lines(sheet_columns, left, header, top)
     sector_rows, rows_below = _split(grid, rows, columns, "row", "column")
     sector_columns, columns_beside = _split(grid, columns, rows, "column", "row")
+    # Exports are a column. A row that mentions them is a tax or a subsidy.
+    rows_below = [replace(line, role="other") if line.role == "exports" else line for line in rows_below]
     by_name = {_key(line.name): line for line in sector_columns}
     for line in sector_rows + sector_columns:
         if not all(_key(line.name) in _keys(lines) for lines in (sector_rows, sector_columns)):
@@ -102,6 +106,8 @@ def _keys(lines: list[Line]) -> set[str]:
 
 
 def _role(name: str) -> str:
+    if _COSTS.search(name):
+        return "other"
     return next((role for role, words in _ROLES.items() if re.search(words, name, re.I)), "other")
 
 

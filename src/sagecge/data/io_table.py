@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from sagecge.data.grids import find_grid, read_grids
+from sagecge.data.grids import Grid, find_grid, read_grids
 from sagecge.data.io_layout import TOTAL, Layout, Line, find_labels, layout_of
 from sagecge.data.numerals import Numbers, crossing
 from sagecge.errors import DataError, listing, notice
@@ -15,6 +15,7 @@ from sagecge.files import PathLike
 
 TOLERANCE = 0.005  # the part of a sector's output by which its sales and costs may differ
 UNNOTICED = 1e-4  # and by which they may do so without a notice
+_INTERMEDIATE = re.compile(r"interm[eé]di|inter-?industry|antara", re.I)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,7 +85,7 @@ def read_io(path: PathLike, sheet: str | int | None = None) -> IOTable:
     known by their names. Any other column is domestic final demand, and any other row a primary input.
     """
     grids = read_grids(path)
-    grid = max(grids, key=lambda g: find_labels(g)[0]) if sheet is None else find_grid(grids, sheet)
+    grid = _largest(grids) if sheet is None else find_grid(grids, sheet)
     layout = layout_of(grid)
     rows, columns = layout.sector_rows + layout.rows_below, layout.sector_columns + layout.columns_beside
     numbers = Numbers(grid)
@@ -102,7 +103,8 @@ def read_io(path: PathLike, sheet: str | int | None = None) -> IOTable:
         for row in zip(grid.rows, numbers.numeric, strict=True)
     ]
     values = Numbers(replace(grid, rows=figures)).exact(*_places(rows, columns), plausible=balances)
-    table, gaps = _table(_Cells(layout, numbers, values))
+    cells = _Cells(layout, numbers, values)
+    table, gaps = _table(cells)
     if gaps.max() > UNNOTICED:
         notice(
             f"{grid}: sales and costs differ by up to {gaps.max():.2%}, for {gaps.idxmax()!r}. "
@@ -110,7 +112,16 @@ def read_io(path: PathLike, sheet: str | int | None = None) -> IOTable:
         )
     if not (table.imports.any() or table.imported_inputs.any()):
         notice(f"{grid} has no row or column named as imports, so every good counts as made at home.")
-    return table
+    return replace(table, employment=_employment(cells, table.sectors))
+
+
+def _largest(grids: list[Grid]) -> Grid:
+    """The first of the sheets with most sectors. The others may be other years, or imports alone."""
+    sizes = [find_labels(grid)[0] for grid in grids]
+    first, *others = (grid for grid, size in zip(grids, sizes, strict=True) if size == max(sizes))
+    if others and max(sizes):
+        notice(f"Read {first}, and passed over {listing(g.name for g in others)}. Choose with sheet=.")
+    return first
 
 
 Lines = dict[Line, np.ndarray]
@@ -155,7 +166,7 @@ def _table(cells: _Cells) -> tuple[IOTable, pd.Series]:
     below = [line for line in layout.rows_below if cells.hold_numbers([line], layout.sector_columns)]
     _check_last_sector(cells, below, beside)
     columns = dict(zip(beside, cells.at(layout.sector_rows, beside).T, strict=True))
-    uses = _without_subtotals(columns, rounding)
+    uses = _without_subtotals(_without_intermediate(columns, inner.sum(1), rounding), rounding)
     exports = _part(uses, "exports", sectors).sum(axis=1)
     signed = _part(uses, "imports", sectors)
     imports = (signed * np.where(signed.sum() < 0, -1, 1)).sum(axis=1) + 0.0
@@ -166,8 +177,7 @@ def _table(cells: _Cells) -> tuple[IOTable, pd.Series]:
     if (supplied := _imports_under_output(rows, sales.to_numpy(), rounding)) is not None:
         imports += supplied
         rows = {line: values for line, values in rows.items() if line.role != "imports"}
-    costs = _without_subtotals(rows, rounding)
-    jobs = _part(costs, "employment", sectors)
+    costs = _without_subtotals(_without_intermediate(rows, inner.sum(0), rounding), rounding)
     table = IOTable(
         intermediate,
         final_demand,
@@ -175,7 +185,6 @@ def _table(cells: _Cells) -> tuple[IOTable, pd.Series]:
         imports.rename("imports"),
         primary_inputs=_part(costs, "other", sectors).T,
         imported_inputs=_part(costs, "imports", sectors).sum(axis=1).rename("imported_inputs"),
-        employment=jobs.iloc[:, 0].rename("employment") if len(jobs.columns) else None,
     )
     totals = [values for line, values in columns.items() if line.role == "total"]
     return table, _check_balance(layout, table, totals, rounding)
@@ -192,13 +201,31 @@ def _part(lines: Lines, role: str, sectors: pd.Index) -> pd.DataFrame:
 
 
 def _rows_below(cells: _Cells, lines: list[Line], output: np.ndarray, rounding: float) -> Lines:
-    """The rows under the sectors. Below the row of total output, all but employment are notes."""
-    rows, ended = {}, False
+    """The rows of values under the sectors. Those below the row of total output are notes."""
+    rows = {}
     for line in lines:
-        if not ended or line.role == "employment":
+        if line.role != "employment":
             rows[line] = cells.at([line], cells.layout.sector_columns)[0]
-            ended |= line.role == "total" and bool(_agree(rows[line], output, rounding).all())
+            if line.role == "total" and _agree(rows[line], output, rounding).all():
+                break
     return rows
+
+
+def _employment(cells: _Cells, sectors: pd.Index) -> pd.Series | None:
+    """Of several rows, the one that sums the rest or is named as a total, or else the first."""
+    columns = cells.layout.sector_columns
+    lines = [
+        x for x in cells.layout.rows_below if x.role == "employment" and cells.hold_numbers([x], columns)
+    ]
+    rows = {line.name: row for line, row in zip(lines, cells.at(lines, columns), strict=True) if row.any()}
+    if not rows:
+        return None
+    everyone = np.sum(list(rows.values()), axis=0)
+    totals = [name for name, row in rows.items() if _agree(everyone - row, row, 0).all()]
+    chosen = (totals or list(filter(TOTAL.search, rows)) or list(rows))[0]
+    if not totals and (others := [name for name in rows if name != chosen]):
+        notice(f"Took {chosen!r} as employment, and passed over {listing(others)}.")
+    return pd.Series(rows[chosen], sectors, name="employment")
 
 
 def _imports_under_output(rows: Lines, sales: np.ndarray, rounding: float) -> np.ndarray | None:
@@ -210,6 +237,15 @@ def _imports_under_output(rows: Lines, sales: np.ndarray, rounding: float) -> np
             if after and _agree(rows[line] + sum(after.values()), sales, rounding).all():
                 return np.sum(list(after.values()), axis=0)
     return None
+
+
+def _without_intermediate(lines: Lines, sums: np.ndarray, rounding: float) -> Lines:
+    """Leave out the sum over the sectors, which need not be called a total."""
+    return {
+        line: values
+        for line, values in lines.items()
+        if not (_INTERMEDIATE.search(line.name) and _agree(values, sums, rounding).all())
+    }
 
 
 def _without_subtotals(lines: Lines, rounding: float) -> Lines:
@@ -266,8 +302,12 @@ def _check_balance(layout: Layout, table: IOTable, totals: list[np.ndarray], rou
             f"Read as final demand: {listing(table.final_demand.columns) or 'nothing'}. "
             f"Read as primary inputs: {listing(table.primary_inputs.index) or 'nothing'}."
         )
-    if not (table.final_demand.any(axis=None) or table.exports.any()):
-        raise DataError(f"{grid} has no final demand. Add a column for it to the right of the sectors.")
+    # Beside a SAM there may be a column of gaps, which sum to nothing.
+    if (table.final_demand.sum(axis=1) + table.exports).sum() <= TOLERANCE * table.intermediate.sum().sum():
+        raise DataError(
+            f"{grid} has no final demand. Add a column for it to the right of the sectors; or, if the table "
+            "is a SAM, read it with read_sam."
+        )
     if (negative := sales < -rounding).any():
         raise DataError(
             f"{grid}: imports of {listing(table.sectors[negative])} exceed all sales. Check those rows."
