@@ -119,3 +119,12 @@ def test_a_sam_out_of_balance_is_refused(keynes):
 def test_a_sam_is_not_an_input_output_table(keynes):
     with pytest.raises(cge.DataError, match="A Sam is not an input-output table"):
         analysis.leontief_inverse(keynes)
+
+
+def test_an_operating_loss_is_no_bar_to_multipliers(keynes):
+    flows = keynes.flows.reindex(index=(names := [*keynes.accounts(), "mill", "capital"]), columns=names)
+    flows.loc[["work", "capital"], "good"], flows.loc["mill", "good"] = (54.9, 20), 0.1
+    flows.loc[["work", "capital"], "mill"] = 0.2, -0.1
+    flows.loc["home", ["work", "capital"]] = 55.1, 19.9
+    sam = cge.Sam(flows, {**keynes.kinds, "mill": "sector", "capital": "factor"})
+    assert analysis.multipliers(sam).at["good", "value_added"] == pytest.approx(0.75 / (1 - 0.75 * 0.6))

@@ -32,7 +32,7 @@ def sam_multipliers(sam: Sam | PathLike, exogenous: Iterable[str] | None = None)
     `exogenous` lists the accounts, or kinds of account, that do not spend what they receive. By default they
     are the government, taxes, saving, stocks and the rest of the world.
     """
-    sam = ready_sam(sam)
+    sam = ready_sam(sam, losses=True)
     inside = _endogenous(sam, exogenous)
     advice = "Make more accounts exogenous, so that some spending leaks out."
     return _inverse(_spending_shares(sam).loc[inside, inside], advice)
@@ -45,7 +45,7 @@ def multipliers(data: IOTable | Sam | PathLike, exogenous: Iterable[str] | None 
     for employment. For a SAM they include the spending that new income induces: see `sam_multipliers`.
     """
     if isinstance(data, Sam):
-        return _sam_totals(ready_sam(data), exogenous)
+        return _sam_totals(ready_sam(data, losses=True), exogenous)
     table = _table_only(data, exogenous)
     imported = table.intermediate.mul(1 - table.domestic_share, axis=0).sum() + table.imported_inputs
     direct = [
@@ -65,7 +65,7 @@ def linkages(data: IOTable | Sam | PathLike, exogenous: Iterable[str] | None = N
     `backward` and `forward` both exceed 1, and otherwise "backward", "forward" or "weak".
     """
     if isinstance(data, Sam):
-        data = ready_sam(data)
+        data = ready_sam(data, losses=True)
         inverse, output = sam_multipliers(data, exogenous), data.flows.sum()
         output = output[_of_kind(data, inverse.index, PRODUCERS)]
     else:
