@@ -87,6 +87,12 @@ LAYOUTS = {
         ["armington", "cars", "inf"],
         ["cet", "cars", 1.25],
     ],
+    "list with accounts last": [
+        ["elasticity", "value", "account"],
+        ["armington", 0.5, "rice"],
+        ["armington", "inf", "cars"],
+        ["cet", 1.25, "cars"],
+    ],
     "IFPRI": [["", "SIGMAQ", "SIGMAT"], *TABLE[1:]],
 }
 
@@ -129,7 +135,8 @@ def test_mistakes_in_files(rows, message, tmp_path):
         values(save(tmp_path / "given.xlsx", rows), "cet")
 
 
-def test_a_sheet_beside_the_sam_reaches_the_model(sam, tmp_path):
-    sheets = {"SAM": rows_of(sam.flows), "Elasticities": [["account", "armington"], ["agr-c", 4]]}
+@pytest.mark.parametrize("name", ["Elasticities", "elasticities "])
+def test_a_sheet_beside_the_sam_reaches_the_model(sam, name, tmp_path):
+    sheets = {"SAM": rows_of(sam.flows), name: [["account", "armington"], ["agr-c", 4]]}
     m = stage.build(save(tmp_path / "sam.xlsx", sheets=sheets))
     assert (m.armington["AGR-C"].value, m.armington["NAGR-C"].value) == (4, 2)

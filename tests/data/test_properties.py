@@ -187,7 +187,7 @@ class TestAggregation:
         ("mapping", "message"),
         [
             ({"LABS": "F"}, "mean 'LAB'"),
-            ({"F": ["LAB"], "G": ["LAB"]}, "both F and G"),
+            ({"F": ["LAB"], "G": ["LAB"]}, "both 'F' and 'G'"),
             ({"LAB": None}, "no new name"),
         ],
     )
@@ -204,3 +204,9 @@ def test_a_sam_cannot_be_changed(sam):
     with pytest.raises(AttributeError):
         made.title = "Another"
     assert made == sam == pickle.loads(pickle.dumps(made)) == copy.deepcopy(made)
+
+
+def test_a_group_may_be_any_list_of_accounts(sam):
+    factors = sam.accounts("factor")
+    for members in (np.array(factors), pd.Series(factors), dict.fromkeys(factors).keys()):
+        assert sam.aggregate({"factors": members}) == sam.aggregate({"factors": factors})

@@ -38,6 +38,22 @@ def test_regions_have_their_shares_and_add_up_to_the_nation(given):
     assert db.POP.tolist() == [4, 3, 2, 1]
 
 
+def test_a_column_named_total_counts_unless_its_parts_are_there(given):
+    demand = pd.DataFrame({"Households": [4, 3, 2, 1], "Total investment": [1, 1, 1, 7]}, REGIONS)
+    demand = demand.assign(**{"Total consumption": [5, 9, 3, 2], "Total final demand": [6, 10, 4, 9]})
+    people = pd.DataFrame({"Total population": [4, 3, 2, 1]}, REGIONS)
+    db = regionalise(**given, final_demand=demand, population=people)
+    household, investment = shares(db.USE.sum((0, 1))[-4:-2])
+    np.testing.assert_allclose([household, investment], [[0.4, 0.3, 0.2, 0.1], [0.1, 0.1, 0.1, 0.7]], 1e-8)
+    assert db.POP.tolist() == [4, 3, 2, 1]
+
+
+def test_public_investment_is_investment(given):
+    demand = pd.DataFrame({"Private investment": [1, 1, 1, 2], "Public investment": [0, 0, 0, 5]}, REGIONS)
+    db = regionalise(**given, final_demand=demand)
+    np.testing.assert_allclose(shares(db.USE.sum((0, 1))[-3]), [0.1, 0.1, 0.1, 0.7], 1e-8)
+
+
 def test_trade_follows_the_law_of_gravity(given):
     """RAS scales whole rows and columns, so this ratio of four flows is left as distance alone set it."""
     given |= {"locations": None, "distances": LINE, "travel": {"Good1": {"decay": 1.5}}}

@@ -37,6 +37,14 @@ def test_what_is_written_reads_back_equal(small, saved):
         back.to_excel(saved)
 
 
+def test_the_source_is_safe_after_a_change_of_folder(saved, tmp_path, monkeypatch):
+    monkeypatch.chdir(saved.parent)
+    db = read_regional(saved.name)
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(DataError, match="is an input"):
+        db.to_excel(saved)
+
+
 def test_awkward_labels_and_values_come_back(small, tmp_path):
     db = small.replace(
         REG=("=1+1", "007", "INF", "region"),

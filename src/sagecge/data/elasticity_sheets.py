@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sagecge.data.frames import finder
-from sagecge.data.grids import Grid, fold, label, read_grids
+from sagecge.data.grids import Grid, fold, label, read_grids, sheet_named
 from sagecge.data.numerals import Numbers, complaint, is_infinity, parse
 from sagecge.data.sheets import write_rows
 from sagecge.errors import DataError, listing, notice, suggest
@@ -34,6 +34,7 @@ NAMES = {
     "margins": (),
 }
 _IFPRI = {"sigmaq": "armington", "sigmat": "cet", "prodelas": "value_added", "elasac": "aggregation"}
+_ACCOUNT_HEADINGS = ("account", "commodity", "good", "activity", "industry", "sector", "household", "region")
 _TOP = 30  # the rows in which headings are looked for
 
 
@@ -56,23 +57,23 @@ def check_sign(name: str, value: float, place: str) -> float:
 
 def embedded_in(grids: list[Grid], accounts: list[str]) -> tuple[dict[str, Entries], list[str]]:
     """What a SAM's workbook has on its own elasticities sheet, and a remark if that is not in our layout."""
-    for grid in grids:
-        if fold(grid.name) == "elasticities" and any(any(row) for row in grid.rows):
-            cells = _listed(grid) or _tabled(grid, {})
-            if cells is None:
-                return {}, [f"Took no elasticities from {grid}: no column is headed {listing(NAMES, 3)}."]
-            return _values(grid, cells, accounts, {}), []
-    return {}, []
+    grid = sheet_named(grids, "elasticities")
+    if grid is None or not any(map(any, grid.rows)):
+        return {}, []
+    cells = _listed(grid) or _tabled(grid, {})
+    if cells is None:
+        return {}, [f"Took no elasticities from {grid}: no column is headed {listing(NAMES, 3)}."]
+    return _values(grid, cells, accounts, {}), []
 
 
 def read(path: PathLike, accounts: Collection[str]) -> dict[str, Entries]:
     """The elasticities on any sheet of a file. IFPRI's sheets may list more accounts than the SAM has."""
     grids = read_grids(path)
-    own = [grid for grid in grids if fold(grid.name) == "elasticities"]
+    own = sheet_named(grids, "elasticities")
     known = set(map(fold, accounts))
     found: dict[str, Entries] = {}
     recognised = False
-    for grid in own or grids:
+    for grid in [own] if own else grids:
         name = _heading(grid.name)
         cells = _listed(grid) or _tabled(grid, {} if own else _IFPRI)
         if cells is None and name in ("inc", "income"):
@@ -112,6 +113,8 @@ def _listed(grid: Grid) -> list[_Cell] | None:
         if first is not None and "value" in names:
             last = names.index("value")
             keys = [c for c in range(last) if c != first and names[c] not in ("", "description")]
+            # After the values come sources and remarks, unless the accounts are there.
+            keys += [c for c in range(last, len(names)) if names[c] in _ACCOUNT_HEADINGS]
             cells = [
                 _Cell(_heading(line[first]), tuple(filter(None, (label(line[c]) for c in keys))), r, last)
                 for r, line in enumerate(grid.rows)

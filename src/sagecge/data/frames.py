@@ -121,19 +121,23 @@ def holds(held: Any, size: int) -> list[tuple[Any, float | None]]:
     return entries
 
 
+def new_names(mapping: Any, find: Callable[[Any], str], place: str) -> dict[str, str]:
+    """The new name of each old one, from a mapping of old to new, or of new to a list of old."""
+    new: dict[str, str] = {}
+    for key, value in pairs(mapping, place):
+        group, members = (key, value) if pd.api.types.is_list_like(value) else (value, [key])
+        if pd.isna(group) or not (name := label(group)):
+            raise DataError(f"{place} gives {listing(members)} no new name. Give one, or leave it out.")
+        for old in map(find, members):
+            if new.setdefault(old, name) != name:
+                raise DataError(f"{place} puts {old!r} in both {new[old]!r} and {name!r}. Choose one.")
+    return new
+
+
 def groups(mapping: Any, labels: list[str]) -> dict[str, list[str]]:
     """The members of each account after aggregation, in the order in which they first appear."""
-    find, group_of = finder(labels), dict[str, str]()
-    for key, value in pairs(mapping, "The mapping"):
-        listed = isinstance(value, list | tuple | set | frozenset | pd.Index)
-        group, accounts = (key, value) if listed else (value, [key])
-        if pd.isna(group) or not label(group):
-            raise DataError(f"The mapping gives {listing(accounts)} no new name. Give one, or leave it out.")
-        for account in (find(name, "aggregate") for name in accounts):
-            if group_of.setdefault(account, label(group)) != label(group):
-                raise DataError(
-                    f"The mapping puts {account} in both {group_of[account]} and {group}. Choose one."
-                )
+    find = finder(labels)
+    group_of = new_names(mapping, lambda name: find(name, "aggregate"), "The mapping")
     members = defaultdict(list)
     for account in labels:
         members[group_of.get(account, account)].append(account)

@@ -113,11 +113,15 @@ def read_grids(path: PathLike) -> list[Grid]:
         ) from error
 
 
+def sheet_named(grids: list[Grid], name: object) -> Grid | None:
+    """The sheet of this name, whatever its letter case and stray spaces."""
+    return next((grid for grid in grids if grid.name and fold(label(grid.name)) == fold(label(name))), None)
+
+
 def find_grid(grids: list[Grid], sheet: str | int) -> Grid:
-    """The sheet of this name, in any letter case, or else at this position, counted from 0."""
-    for grid in grids:
-        if grid.name and fold(label(grid.name)) == fold(label(sheet)):
-            return grid
+    """The sheet of this name, or else at this position, counted from 0."""
+    if named := sheet_named(grids, sheet):
+        return named
     if isinstance(sheet, int) and 0 <= sheet < len(grids):
         return grids[sheet]
     names = [grid.name for grid in grids if grid.name]

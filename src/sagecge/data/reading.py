@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sagecge.data import checks, workbook
+from sagecge.data.about import read_about
 from sagecge.data.elasticity_sheets import embedded_in
 from sagecge.data.frames import MAX_ACCOUNTS, limit_accounts
 from sagecge.data.grids import Grid, address, find_grid, frame_grid, label, read_grids
@@ -31,23 +32,23 @@ def read_sam(
     """
     from_file = not isinstance(path, pd.DataFrame)
     grids = [_frame(path)] if isinstance(path, pd.DataFrame) else read_grids(path)
-    about = workbook.read_about(grids)
+    about = read_about(grids, workbook.FORMAT)
     if sheet is not None:
         searched = [find_grid(grids, sheet)]
     else:
-        searched = [grid for grid in grids if about and grid.name == workbook.FLOWS] or grids
-    found = own = workbook.own_table(searched[0], grids) if about else None
+        searched = [grid for grid in grids if about.ours and grid.name == workbook.FLOWS] or grids
+    found = own = workbook.own_table(searched[0], grids) if about.ours else None
     if found is None:
         found = _choose(_search(searched), searched)
 
     stated, described = workbook.read_kinds(grids, found.labels)
     elasticities, remarks = embedded_in(grids, found.labels)
-    descriptions = ({} if about else _glossary(grids, found)) | found.descriptions | described
-    name = found.grid.path.name
+    descriptions = ({} if about.ours else _glossary(grids, found)) | found.descriptions | described
+    title = about.title if about.ours and about.title else found.grid.path.name
     sam = Sam(
         pd.DataFrame(found.values, found.labels, found.labels, copy=False),
         stated | stated_kinds(kinds, found.labels, descriptions),
-        title=about.get("title", name) if from_file else None,
+        title=title if from_file else None,
         descriptions=descriptions,
         elasticities=elasticities,
     )

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from sagecge.data import elasticity_sheets, frames
+from sagecge.data.about import Format, about_rows
 from sagecge.data.checks import assumptions
-from sagecge.data.grids import Grid, fold, label
+from sagecge.data.grids import Grid, fold, label, sheet_named
 from sagecge.data.kinds import KINDS, UNKNOWN, checked_kind
 from sagecge.data.numerals import read_numbers
 from sagecge.data.sam import Sam
@@ -17,7 +18,7 @@ from sagecge.data.square import Found
 from sagecge.errors import DataError
 from sagecge.files import PathLike
 
-FORMAT, VERSION = "sagecge SAM format", 1
+FORMAT = Format("sagecge SAM format", 1)
 FLOWS = "SAM"
 
 
@@ -46,9 +47,8 @@ def write_sam(
             )
         for name, frame in sheets.items():
             write_frame(book, name, frame)
-        about = [(FORMAT, VERSION), ("title", sam.title)]
         notes = dict.fromkeys([*sam.notes, *assumptions(sam)])
-        write_rows(book, "about", about + [("note", note) for note in notes], headers=0)
+        write_rows(book, "about", about_rows(FORMAT, sam.title, notes), headers=0)
 
 
 def _offer_kinds(sheet: Any, doubtful: set[str]) -> None:
@@ -63,23 +63,6 @@ def _offer_kinds(sheet: Any, doubtful: set[str]) -> None:
     for account, cell in sheet.iter_rows(min_row=2, max_col=2):
         if account.value in doubtful:
             cell.fill = PatternFill("solid", fgColor="FFE699")
-
-
-def read_about(grids: list[Grid]) -> dict[str, str]:
-    """The entries of the about sheet, if this workbook is one of ours."""
-    for grid in grids:
-        if fold(grid.name) != "about":
-            continue
-        cells = ([label(cell) for cell in row if cell != ""] for row in grid.rows)
-        entries = {row[0]: row[1] for row in cells if len(row) > 1}
-        if FORMAT in entries:
-            if entries[FORMAT] not in map(str, range(1, VERSION + 1)):
-                raise DataError(
-                    f"{grid.path.name} is in SAM format {entries[FORMAT]}, and this release reads up to "
-                    f"format {VERSION}. Upgrade sagecge."
-                )
-            return entries
-    return {}
 
 
 def own_table(grid: Grid, grids: list[Grid]) -> Found | None:
@@ -121,15 +104,16 @@ def read_kinds(grids: list[Grid], labels: list[str]) -> tuple[dict[str, str], di
 
 def _kind_lines(grids: list[Grid]) -> Iterator[tuple[Grid, int, int, int, int | None]]:
     """Each line of the kinds sheet: the sheet, the row, and the columns of account, kind and description."""
-    for grid in sorted(grids, key=lambda grid: fold(grid.name) != "kinds"):
+    own = sheet_named(grids, "kinds")
+    for grid in sorted(grids, key=lambda grid: grid is not own):
         top = [[fold(label(cell)) for cell in row[:20]] for row in grid.rows[:20]]
         header = next((r for r, row in enumerate(top) if "kind" in row), None)
-        if header is not None and (fold(grid.name) == "kinds" or "account" in top[header]):
+        if header is not None and (grid is own or "account" in top[header]):
             names = top[header]
             kind = names.index("kind")
             account = names.index("account") if "account" in names else max(kind - 1, 0)
             description = names.index("description") if "description" in names else None
-        elif fold(grid.name) == "kinds":
+        elif grid is own:
             cells = [(r, c) for r, row in enumerate(top) for c, text in enumerate(row) if c and text in KINDS]
             if not cells:
                 raise DataError(f"{grid} names no kinds. Give it two columns, headed account and kind.")

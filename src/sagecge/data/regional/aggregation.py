@@ -1,15 +1,14 @@
 """Merging the sectors, regions, skills or household types of a regional database."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sagecge.data.frames import new_names
 from sagecge.data.regional.database import RegionalDatabase
 from sagecge.data.regional.inputs import respelt
 from sagecge.data.regional.layout import ARRAYS, AXES, ELASTICITIES, EXP, FINAL_USERS, SETS, SOURCES
-from sagecge.errors import DataError
 
 _SETS_OF = {"sectors": ("COM", "IND", "MAR"), "regions": ("REG",), "skills": ("OCC",), "households": ("HOU",)}
 
@@ -55,19 +54,7 @@ def aggregate(db: RegionalDatabase, mappings: dict[str, Any]) -> RegionalDatabas
 
 
 def _new_labels(mapping: Any, known: list[str], argument: str) -> dict[str, str]:
-    if mapping is None:
-        return {}
-    if not isinstance(mapping, Mapping | pd.Series):
-        raise DataError(f"`{argument}` is a {type(mapping).__name__}. Give a dict from old labels to new.")
-    new: dict[str, str] = {}
-    for key, value in mapping.items():
-        members, group = (value, key) if pd.api.types.is_list_like(value) else ([key], value)
-        if pd.isna(group):
-            raise DataError(f"`{argument}` has no new label for {key!r}. Give one, or leave it out.")
-        for old in respelt(members, known, "label", argument):
-            if new.setdefault(old, str(group)) != str(group):
-                raise DataError(f"`{argument}` puts {old!r} in both {new[old]!r} and {group!r}. Choose one.")
-    return new
+    return new_names(mapping, lambda old: respelt([old], known, "label", argument)[0], f"`{argument}`")
 
 
 def _weights(db: RegionalDatabase, elasticity: str) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sagecge.data.grids import Grid, label
+from sagecge.data.about import read_about
 from sagecge.data.io_table import IOTable, read_io
 from sagecge.data.reading import read_sam
 from sagecge.data.ready import ready_sam
@@ -115,8 +115,8 @@ def regionalise(
             db, table, elasticities, freight, geography.margins["distance"].to_numpy()
         ),
         descriptions={**table.descriptions, **descriptions(sheets.get("descriptions"))},
-        title=_title(sheets.get("about")) or f"{table.title}, split into {len(names)} regions",
-        source=Path(workbook).expanduser() if sheets else None,
+        title=read_about(list(sheets.values())).title or f"{table.title}, split into {len(names)} regions",
+        source=Path(workbook) if sheets else None,
         notes=(*table.notes, "Trade between regions is an estimate by gravity and RAS, not an observation."),
     )
 
@@ -152,8 +152,3 @@ def _industry_names(table: SupplyUse) -> tuple[str, ...]:
     for name, new in names.items():
         table.tell(f"The industry {name} is renamed {new}, since {name} is a final user.")
     return tuple(names.get(name, name) for name in table.industries)
-
-
-def _title(about: Grid | None) -> str:
-    rows = [[label(cell) for cell in row if cell != ""] for row in about.rows] if about else []
-    return next((row[1] for row in rows if len(row) > 1 and inputs.key(row[0]) == "title"), "")

@@ -144,6 +144,7 @@ class RegionalDatabase:
         labels = (name for each in SETS for name in getattr(self, each))
         put("descriptions", _ReadOnly({name: described[name] for name in labels if described.get(name)}))
         put("notes", tuple(self.notes))
+        put("source", self.source and Path(self.source).expanduser().resolve())  # the folder may change
 
     def _only_household(self, given: Any) -> Any:
         """It buys what all households do, to the last digit, so that files can do without the array."""

@@ -13,6 +13,7 @@ import pandas as pd
 
 from sagecge.data.grids import Grid, fold, label, read_grids
 from sagecge.data.numerals import is_infinity
+from sagecge.data.regional import naming
 from sagecge.data.tables import table_of
 from sagecge.errors import DataError, listing, notice, suggest
 
@@ -86,15 +87,21 @@ def frame_of(given: Any, role: str) -> pd.DataFrame:
     for names in (frame.index, frame.columns):
         if (twice := names.map(key).duplicated()).any():
             raise DataError(f"The table `{role}` has {listing(names[twice])} twice. Keep one of each.")
-    frame = frame.loc[
-        [not _TOTAL.fullmatch(x) for x in frame.index], [not _TOTAL.fullmatch(x) for x in frame]
-    ]
+    frame = frame.loc[_without_totals(frame.index, role), _without_totals(frame.columns, role)]
     numbers = frame.apply(pd.to_numeric, errors="coerce").astype(float)
     wrong = numbers.isna() & frame.notna()
     if role == "locations":  # a gazetteer has other names and codes beside the coordinates
         wrong &= numbers.notna().any()
     refuse(frame, wrong, role, "Put a number there.")
     return numbers
+
+
+def _without_totals(names: pd.Index, role: str) -> list[str]:
+    """A total with no parts beside it is data, as "Total population" and "Total investment" may be."""
+    parts = [name for name in names if not _TOTAL.fullmatch(name)]
+    users = {name: naming.final_user(name) if role in ("final_demand", "ports") else None for name in names}
+    covered = {None, *map(users.get, parts)}
+    return [name for name in names if name in parts or users[name] not in covered] or list(names)
 
 
 def hint_at_labels(frame: pd.DataFrame) -> str:

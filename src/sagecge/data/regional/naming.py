@@ -6,8 +6,10 @@ _FINAL_USERS = {  # the first match counts: "government consumption" is not the 
     "stocks": r"stock|inventor|valuables|^dstk$|^p\.?5[23]",
     "exports": r"\bexports?\b|^exp$",
     "imports": r"\bimports?\b|^imp$",
+    # The state's investment is investment, unless one column holds its consumption too.
+    "investment": r"^(?!.*consum.*\binvest).*(\binv(est|\b)|capital formation|fixed capital|gfcf)"
+    r"|^i$|^p\.?51",
     "government": r"\bgov|public|^g$|s\.?13$",
-    "investment": r"\binv(est|\b)|capital formation|fixed capital|gfcf|^i$|^p\.?51",
     "household": r"\bhou(se|\b)|consum|private|npish|non.?profit|^hhd?s?$|^c$|s\.?1[45]$",
 }
 _PRIMARY_INPUTS = {

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sagecge.data.about import Format, about_rows, read_about
 from sagecge.data.grids import Grid, label, read_grids
 from sagecge.data.numerals import read_numbers
 from sagecge.data.regional.database import RegionalDatabase
@@ -26,7 +27,7 @@ from sagecge.data.sheets import new_workbook, write_rows
 from sagecge.errors import DataError, listing, notice, suggest
 from sagecge.files import PathLike
 
-FORMAT, VERSION = "sagecge regional format", 1
+FORMAT = Format("sagecge regional format", 1)
 _NUMERIC = re.compile(r"\W*(\d|inf(inity)?$)", re.IGNORECASE)
 _DESCRIBED = ["label", "description"]
 Labels = dict[str, tuple[str, ...]]
@@ -39,9 +40,7 @@ def write(db: RegionalDatabase, path: PathLike) -> None:
     arrays |= {name: series.to_numpy() for name, series in db.elasticities.items()}
     items = ARRAYS | ELASTICITIES
     about = [
-        (FORMAT, VERSION),
-        ("title", db.title),
-        *(("note", note) for note in db.notes),
+        *about_rows(FORMAT, db.title, db.notes),
         *((name, f"{items[name].doc}. Across: {AXES[items[name].axes[-1]].name}.") for name in arrays),
     ]
     with new_workbook(path, [db.source]) as book:
@@ -75,17 +74,12 @@ def _rows(db: RegionalDatabase, name: str, axes: str, values: np.ndarray) -> Ite
 
 def read(path: Path) -> RegionalDatabase:
     grids = {label(grid.name).casefold(): grid for grid in read_grids(path)}
-    about = [row for row in _filled(grids["about"]) if len(row) > 1] if "about" in grids else []
-    version = next((row[1] for row in about if row[0] == FORMAT), None)
     if "sets" not in grids:
         raise DataError(
             f"{path.name} is not a regional database, which has the sheets 'sets', 'USE', 'TRADE' and more. "
             "To make one from a national table and regional shares, use `regionalise`."
         )
-    if version not in (None, str(VERSION)):
-        raise DataError(
-            f"{path.name} is in format {version}, and this release reads {VERSION}. Upgrade sagecge."
-        )
+    about = read_about(list(grids.values()), FORMAT)
     sets = _sets(grids["sets"])
     optional = OPTIONAL if len(sets["HOU"]) == 1 else ("POP",)
     if missing := [name for name in ARRAYS if name.casefold() not in grids and name not in optional]:
@@ -93,7 +87,9 @@ def read(path: Path) -> RegionalDatabase:
             f"{path.name} lacks the sheet {listing(missing)}. Add it, with its headings if it is all zero."
         )
     known = {name.casefold() for name in ("about", "sets", "descriptions", *ARRAYS, *ELASTICITIES)}
-    if unused := [grid.name for name, grid in grids.items() if name not in known and any(_filled(grid))]:
+    if unused := [
+        grid.name for name, grid in grids.items() if name not in known and any(map(any, grid.rows))
+    ]:
         notice(f"The sheet {listing(unused)} of {path.name} is named after no array or elasticity: not used.")
     labels = sets | {"SRC": SOURCES, "USR": sets["IND"] + FINAL_USERS}
     arrays: dict[str, Any] = {
@@ -111,8 +107,8 @@ def read(path: Path) -> RegionalDatabase:
         **arrays,
         elasticities=elasticities,
         descriptions=descriptions(grids.get("descriptions")),
-        title=next((row[1] for row in about if row[0] == "title"), path.name),
-        notes=tuple(row[1] for row in about if row[0] == "note"),
+        title=about.title or path.name,
+        notes=about.notes,
         source=path,
     )
 
@@ -123,10 +119,6 @@ def descriptions(grid: Grid | None) -> dict[str, str]:
         return {}
     top, (name, text) = _heading(grid, _DESCRIBED)
     return {label(row[name]): label(row[text]) for row in grid.rows[top + 1 :]}
-
-
-def _filled(grid: Grid) -> list[list[str]]:
-    return [[text for cell in row if (text := label(cell))] for row in grid.rows]
 
 
 def _heading(grid: Grid, names: list[str]) -> tuple[int, list[int]]:
