@@ -7,7 +7,7 @@ import sys
 
 import sagecge as cge
 from sagecge.blocks import declare, government, households, nests, production, rules, trade
-from sagecge.blocks.declare import instrument, like, price, quantity, value
+from sagecge.blocks.declare import instrument, like, nonzero, price, quantity, value
 from sagecge.blocks.equations import Model, at, define, named, sums, total
 from sagecge.data import ready_sam
 
@@ -19,9 +19,9 @@ def build(data: cge.Sam | str, sigma: float = 2) -> Model:
     kinds = ("household", "government", "capital", "world", "production_tax", "import_tax")
     hh, gov, inv, world, tax, tariff = (sam.accounts(kind)[0] for kind in kinds)
     use, sold, paid = flows.loc[goods, goods], flows.loc[goods], flows[goods].T
-    wages = flows.loc[factors, goods].rename_axis(index="factor").stack().loc[lambda cell: cell > 0]
+    wages = nonzero(flows.loc[factors, goods].rename_axis(index="factor"))
     cost, income = use.sum() + paid[factors].sum(axis=1), wages.sum()
-    imports, exports, consumed = (x[x > 0] for x in (paid[world], sold[world], sold[hh]))
+    imports, exports, consumed = map(nonzero, (paid[world], sold[world], sold[hh]))
     home_sales, revenue = cost + paid[tax] - sold[world], flows.loc[gov].sum()
     supply, investment = home_sales + paid[world] + paid[tariff], flows.loc[inv].sum()
 

@@ -21,7 +21,7 @@ from sagecge.blocks import (
     trade,
 )
 from sagecge.blocks.declare import instrument, like, price, quantity, real, value
-from sagecge.blocks.equations import Model, Term, at, define, equate, named, relative, sums, total
+from sagecge.blocks.equations import Model, Term, at, define, named, sums, total
 from sagecge.blocks.nests import Flow
 from sagecge.data import ready_sam, resolve_elasticities
 from sagecge.description import description
@@ -186,13 +186,11 @@ def _demand(m: Model, b: Accounts) -> None:
         volumes = {c: volume * each[c] for c, volume in benchmark.items()}
         investment.scaled_demand(demand, name, volumes=volumes, scale=overall)
 
-    # (eq_xexp) Exports fall as their price rises against the world's. With no curve, they sell at its price.
+    # (eq_xexp) Exports fall as their price rises against the world's.
     own, rival = _from(m.PQ, "dom"), {c: m.EXR * m.PFIMP[c] for c in m.XEXP}
-    curves = trade.export_demand(
+    trade.export_demand(
         m, exports=m.XEXP, price=own, rival_price=rival, elasticity=m.export_demand, shift=m.FXEXP
     )
-    for c in (c for c in m.XEXP if c not in curves):
-        equate(m, "export_price", c, relative(own[c]), rival[c])
 
     # (eq_xd_s)
     users = (m.XINT_I, m.XHOU_S, m.XG_S, m.XINV_S)
@@ -276,7 +274,7 @@ def _institutions(m: Model, b: Accounts, rents: dict[str, Term]) -> None:
             "TRANGOV": (m.VTRGOGO, m.VTRGOGO),
             "FOREIGN": (m.VTRGORO, m.VTRROGO),
             "FACTOR": (owned["GO"], 0),
-            "CONS": (0, total(m.PQ_S[c] * m.XG_S[c] for c in m.XG_S)),
+            "CONS": (0, macro.cost(m.PQ_S, m.XG_S)),
             "SUBSIDY": (0, total(m.VSC)),
             "TRANHH": (0, m.VTRHOGO),
             "TRANCO": (0, transfers.get(("CO", "GO"), 0)),
@@ -291,7 +289,7 @@ def _institutions(m: Model, b: Accounts, rents: dict[str, Term]) -> None:
     define(m.FSAV, "foreign_saving_abroad", m.SRO / m.EXR)
 
     # No equation matches saving with investment: Walras' law does.
-    invested = total(m.PQ_S[c] * m.XINV_S[c] for c in m.XINV_S)
+    invested = macro.cost(m.PQ_S, m.XINV_S)
     named(m, "WALRAS", m.SAVH + m.SCO + m.SG + m.SRO - invested, "Saving less investment, which is always 0")
 
 

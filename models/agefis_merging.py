@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sagecge.data import Sam
+from sagecge.data.kinds import TAXES
 from sagecge.data.ledger import Ledger
 from sagecge.errors import DataError, listing, notice
 
@@ -26,7 +27,6 @@ ROLES = {
 GOODS, PRODUCERS = ("commodity", "sector"), ("activity", "sector")
 INSTITUTIONS = ("household", "enterprise", "government", "world")
 ON_GOODS = (*ROLES["TX"][0], "subsidy", "import_tax")
-TAXES = (*ON_GOODS, "income_tax", "factor_tax")
 _BUYERS = (*GOODS, "activity", "margin", *INSTITUTIONS, "capital", "stocks")
 
 # The kinds that may pay each kind. Any other cell has no place in the model.

@@ -6,10 +6,9 @@ from typing import Any
 import pandas as pd
 
 from sagecge.benchmark import base
-from sagecge.blocks import declare, macro
+from sagecge.blocks import declare, macro, trade
 from sagecge.blocks.equations import Model, at, define, named, total
 from sagecge.data import Sam
-from sagecge.data.ledger import series
 from sagecge.description import description
 from sagecge.models.agefis_accounts import OWNERSHIP, Accounts
 
@@ -65,7 +64,7 @@ def add(m: Model, b: Accounts) -> None:
 
 
 def _gdp_by_spending(m: Model) -> None:
-    consumed, invested, governed = ([(m.PQ_S[c], x[c]) for c in x] for x in (m.XHOU_S, m.XINV_S, m.XG_S))
+    consumed, invested, governed = (macro.purchases(m.PQ_S, x) for x in (m.XHOU_S, m.XINV_S, m.XG_S))
     exported = [(m.PQ[c, "dom"], m.XEXP[c]) for c in m.XEXP]
     imported = [(m.EXR * m.PFIMP[c], m.XIMP[c]) for c in m.XIMP]
     macro.gdp_by_spending(
@@ -136,11 +135,6 @@ def new_sam(b: Accounts, r: Any) -> Sam:
     spent = {f"V{x}": level(x) * level("PQ_S")[level(x).index] for x in ("XHOU_S", "XG_S", "XINV_S")}
     inputs = level("XINT_S")
     savers = {"HO": "SAVH", "CO": "SCO", "GO": "SG", "RO": "SRO"}
-    rents = {
-        (recipient, c): share * rent
-        for recipient, share in level("QUOTA_SHARE").items()
-        for c, rent in level("quota_rent").items()
-    }
     amounts = {
         "VXINT_S": inputs * level("PQ_S")[inputs.index.get_level_values("commodity")].to_numpy(),
         **spent,
@@ -153,6 +147,6 @@ def new_sam(b: Accounts, r: Any) -> Sam:
         **{f"VXF{who}": level(share) * level("YFAC") for who, share in OWNERSHIP.items()},
         **{f"VTR{to}{by}": level(f"VTR{to}{by}") for to, by in b.transfers},
         **{f"saving {who}": level(name) for who, name in savers.items()},
-        "quota rents": series(rents, "recipient", "commodity"),
+        "quota rents": trade.quota_rents(r),
     }
     return b.ledger.new_sam(amounts, price_level=level("CPI"))

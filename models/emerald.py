@@ -176,17 +176,14 @@ def _government_and_exports(m: Model) -> None:
         equate(m, "government_demand", (c, s, d), bought, base(bought) * shift)
 
     # (11.2) Each port faces its own demand curve, which is flat if its elasticity is infinite.
-    price, rival = _prices(m, "EXP"), {(c, s, d): m.FPEXP[c, s] * m.PHI for c, s, d in m.XEXP}
-    sloping = trade.export_demand(
+    trade.export_demand(
         m,
         exports=m.XEXP,
-        price=price,
-        rival_price=rival,
+        price=_prices(m, "EXP"),
+        rival_price=lambda c, s, d: m.FPEXP[c, s] * m.PHI,
         elasticity=lambda c, s, d: m.export_demand[c],
         shift=lambda c, s, d: m.FQEXP[c, s],
     )
-    for key in sorted(rival.keys() - sloping):
-        equate(m, "world_price", key, relative(price(*key)), rival[key])
 
 
 def _sourcing(m: Model) -> None:

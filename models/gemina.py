@@ -27,7 +27,7 @@ from sagecge.blocks.equations import Model, Term, at, define, equate, named, sum
 from sagecge.blocks.government import taxed
 from sagecge.blocks.nests import Flow
 from sagecge.description import Setting, description
-from sagecge.models.gemina_calibration import Benchmark, nonzero
+from sagecge.models.gemina_calibration import Benchmark
 from sagecge.models.gemina_data import read_workbook
 from sagecge.models.gemina_sam import new_sam
 from sagecge.models.gemina_tables import TABLES
@@ -94,7 +94,7 @@ def _trade(m: Model, b: Benchmark) -> dict[str, Term]:
     vat.content(m.VATQ, rate=tv, taxable=taxable, supply=m.Q)
 
     # (8, 9)
-    macro.price_index(m.PINDEX, "price_level", prices=m.PQ, weights=dict(nonzero(b.Q)))
+    macro.price_index(m.PINDEX, "price_level", prices=m.PQ, weights=dict(declare.nonzero(b.Q)))
     macro.price_index(m.PINDOM, "domestic_price_level", prices=m.PD, weights=dict(b.X[b.D > 0]))
     return dict(rents)
 
@@ -139,7 +139,7 @@ def _factor_markets(m: Model, b: Benchmark) -> None:
 def _investment(m: Model, b: Benchmark) -> None:
     # (40-42) Stocks follow output. The rest of investment is shared between the sectors, in value.
     investment.scaled_demand(m.STK, "stock_building", volumes=m.inv, scale=m.X)
-    define(m.FXDINV, "fixed_investment", m.INVEST - macro.at_current_prices(_purchases(m, m.STK)))
+    define(m.FXDINV, "fixed_investment", m.INVEST - macro.cost(m.PQ, m.STK))
     investment.allocation(m.DK, spending=m.FXDINV, price=m.PKGROSS, shares=m.zz)
 
     # (7, 43) Each sector's capital is its own bundle of goods.
@@ -196,7 +196,7 @@ def _government(m: Model, b: Benchmark, rents: dict[str, Term]) -> None:
 
     # (39, 49)
     investment.scaled_demand(m.GD, "government_demand", volumes=m.gg, scale=m.GOVCON)
-    define(m.GOVEXP, "government_outlay", macro.at_current_prices(_purchases(m, m.GD)))
+    define(m.GOVEXP, "government_outlay", macro.cost(m.PQ, m.GD))
     interest = m.EXR * total(m.INTER[br] for br in b.public_debt)
     define(m.GOVSAV, "government_budget", m.GR - m.GOVEXP - m.GOVTRN * m.PINDEX - interest)
 
@@ -229,9 +229,9 @@ def _reports(m: Model, b: Benchmark) -> None:
 
     macro.gdp_by_spending(
         m,
-        consumption=_purchases(m, m.CD),
-        investment=_purchases(m, m.ID, m.STK),
-        government=_purchases(m, m.GD),
+        consumption=macro.purchases(m.PQ, m.CD),
+        investment=macro.purchases(m.PQ, m.ID, m.STK),
+        government=macro.purchases(m.PQ, m.GD),
         exports=[(m.pwe[i] * m.EXR, m.E[i]) for i in m.E],
         imports=[(m.pwm[i] * m.EXR, m.M[i]) for i in m.M],
     )
@@ -294,7 +294,3 @@ def _by_factor(component: Any) -> dict[tuple[str, str], Term]:
 def _shared(shares: Any, amounts: Any) -> dict[str, Term]:
     """What each household, a row of `shares`, gets of the `amounts`, its columns."""
     return {h: total(s * amounts[k] for k, s in row.items() if s) for h, row in shares.iterrows()}
-
-
-def _purchases(m: Model, *demands: Any) -> list[macro.Purchase]:
-    return [(m.PQ[i], demand[i]) for demand in demands for i in demand]

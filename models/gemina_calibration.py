@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sagecge.blocks.declare import nonzero
 from sagecge.data import Elasticity, Sam, ready_sam, resolve_elasticities
 from sagecge.data.checks import refuse_imbalance
 from sagecge.data.ledger import Ledger
@@ -262,12 +263,6 @@ class Benchmark:
     def _shares(self, receipts: pd.Series) -> pd.Series:
         """What no household receives in the base year would, after a shock, be shared as income is."""
         return receipts / receipts.sum() if receipts.sum() else self.YH / self.YH.sum()
-
-
-def nonzero(values: Any) -> pd.Series:
-    """The cells of a Series or a table that are not zero: those that get a variable."""
-    cells = values.stack() if isinstance(values, pd.DataFrame) else values
-    return cells[cells.fillna(0) != 0]
 
 
 def _refuse(culprits: pd.Series, problem: str) -> None:

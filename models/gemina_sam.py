@@ -4,8 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from sagecge.blocks import trade
 from sagecge.data import Sam
-from sagecge.data.ledger import Ledger, series
+from sagecge.data.ledger import Ledger
 from sagecge.errors import DataError, listing
 
 
@@ -97,7 +98,7 @@ def new_sam(b: Any, result: Any) -> Sam:
         pd.DataFrame(dict.fromkeys(b.land, owned["Land"]) | {b.capital: owned["Ag-cap"]})
     )
     inputs, growth = b.flows["inputs"], level("N") / result.base("N")
-    interest, rents = level("INTER"), level("quota_rent")
+    interest = level("INTER")
     amounts = {
         "inputs": bought(inputs * growth[inputs.index.get_level_values(1)].to_numpy()),
         "factor payments": level("factor_bill"),
@@ -127,14 +128,6 @@ def new_sam(b: Any, result: Any) -> Sam:
         "remittances": EXR * level("REMIT"),
         "grants": EXR * level("GRANT"),
         "foreign saving": -EXR * level("CURACT"),
-        "quota rents": series(
-            {
-                (who, i): part * rent
-                for who, part in level("QUOTA_SHARE").items()
-                for i, rent in rents.items()
-            },
-            "recipient",
-            "sector",
-        ),
+        "quota rents": trade.quota_rents(result),
     }
     return b.ledger.new_sam(amounts, price_level=level("PINDEX"))

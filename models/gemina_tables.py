@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from sagecge.blocks import trade
 from sagecge.models.gemina_calibration import Benchmark
 from sagecge.results.digits import beside_benchmark
 
@@ -99,8 +100,8 @@ def _macro_sam(b: Benchmark, result: Any) -> pd.DataFrame:
     on_imports = pd.Series(0.0, GROUPS)
     on_imports["world"] = imports.sum()
     on_imports["government"] = level("TARIFF") + (level("vat_rate") * imports).sum()
-    for who, share in level("QUOTA_SHARE").items():
-        on_imports[group[who]] += share * level("quota_rent").sum()
+    for (who, _), rent in trade.quota_rents(result).items():
+        on_imports[group[who]] += rent
     table["activity"] -= on_imports
     table["commodity"] = on_imports
     table.loc["activity", "commodity"] = (level("PD") * level("D")).sum()

@@ -5,9 +5,9 @@ Sums marked ($) are in foreign money.
 
 import pyomo.environ as pyo
 
-from sagecge.blocks.declare import instrument, like, price, quantity, real, value
+from sagecge.blocks.declare import instrument, like, nonzero, price, quantity, real, value
 from sagecge.blocks.equations import Model
-from sagecge.models.gemina_calibration import Benchmark, nonzero
+from sagecge.models.gemina_calibration import Benchmark
 
 
 def declare_variables(m: Model, b: Benchmark) -> None:

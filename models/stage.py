@@ -112,9 +112,11 @@ def _trade(m: Model, b: Accounts) -> Mapping[str, Term]:
     # (E1-E5, P2) Output is sold at home or abroad. The world price of exports is given, or falls with volume.
     trade.export_prices(m.PE, world=m.PWE, exchange_rate=m.ER, tax=m.TE, margin=export_margin)
     trade.transformation(m, output=(m.PXC, m.QXC), domestic=(m.PD, m.QD), exported=(m.PE, m.QE), sigma=m.cet)
-    for c in trade.export_demand(
-        m, exports=m.QE, price=m.PWE, rival_price=m.pwse, elasticity=m.export_demand, shift=m.econ
-    ):
+    curves = {c: sold for c, sold in m.QE.items() if not nests.is_infinite(m.export_demand[c])}
+    trade.export_demand(
+        m, exports=curves, price=m.PWE, rival_price=m.pwse, elasticity=m.export_demand, shift=m.econ
+    )
+    for c in curves:
         m.PWE[c].unfix()
 
     # (M1-M4, P1) Imports and domestic goods are imperfect substitutes.
@@ -233,7 +235,7 @@ def _government(m: Model, b: Accounts, rents: Mapping[str, Term]) -> None:
     grants = sums(m.TRANSFER, 0)(name) + m.govwor * m.ER + m.govgovconst * m.CPI
     define(m.YG, "government_income", indirect + m.FYTAX + m.DTAX + property_income + grants)
     investment.scaled_demand(m.QGD, "government_demand", volumes=m.qgdconst, scale=m.QGDADJ)
-    define(m.VGD, "government_outlay", total(m.PQD[c] * m.QGD[c] for c in m.QGD))
+    define(m.VGD, "government_outlay", macro.cost(m.PQD, m.QGD))
     transfers = m.HGADJ * total(m.hogovconst) + m.EGADJ * total(m.entgovconst) + m.govgovconst
     define(m.EG, "government_spending", m.VGD + transfers * m.CPI + m.worgov * m.ER)
     define(m.KAPGOV, "government_budget", m.YG - m.EG)
@@ -277,12 +279,11 @@ def _market_clearing(m: Model, b: Accounts) -> None:
 
 
 def _reports(m: Model, b: Accounts) -> None:
-    at_home = [(m.PX[a], m.QHOME[a, h]) for a, h in m.QHOME]
     macro.gdp_by_spending(
         m,
-        consumption=[*_purchases(m, m.QCD, m.QED), *at_home],
+        consumption=macro.purchases(m.PQD, m.QCD, m.QED) + macro.purchases(m.PX, m.QHOME),
         investment=_investment(m),
-        government=_purchases(m, m.QGD),
+        government=macro.purchases(m.PQD, m.QGD),
         exports=[(m.PWE[c] * m.ER, m.QE[c]) for c in m.QE] + _other_exports(m),
         imports=[(m.PWM[c] * m.ER, m.QM[c]) for c in m.QM],
     )
@@ -296,16 +297,12 @@ def _reports(m: Model, b: Accounts) -> None:
     about.reports["sam"] = partial(new_sam, b)
 
 
-def _purchases(m: Model, *demands: Any) -> list[macro.Purchase]:
-    """Each element of these demands, with its purchaser price."""
-    return [(m.PQD[key[0] if isinstance(key, tuple) else key], q[key]) for q in demands for key in q]
-
-
 def _investment(m: Model) -> list[macro.Purchase]:
     run_down = [(m.PWE[c] * m.ER, -volume) for c, volume in m.stockexconst.items()]
-    return _purchases(m, m.QINVD, m.dstocconst) + run_down
+    return macro.purchases(m.PQD, m.QINVD, m.dstocconst) + run_down
 
 
 def _other_exports(m: Model) -> list[macro.Purchase]:
     """Exports that are not this year's output: re-exports, and what comes out of stocks."""
-    return _purchases(m, m.reexconst) + [(m.PWE[c] * m.ER, volume) for c, volume in m.stockexconst.items()]
+    from_stocks = [(m.PWE[c] * m.ER, volume) for c, volume in m.stockexconst.items()]
+    return macro.purchases(m.PQD, m.reexconst) + from_stocks

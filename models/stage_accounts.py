@@ -4,10 +4,11 @@ import re
 
 import pandas as pd
 
+from sagecge.blocks.declare import nonzero
 from sagecge.data import Sam
 from sagecge.data.ledger import series
 from sagecge.errors import DataError, listing
-from sagecge.models.stage_cells import ROUNDING, Cells, filled, nonzero, total_by
+from sagecge.models.stage_cells import ROUNDING, Cells, filled, total_by
 from sagecge.models.stage_taxes import Tax, levied, levied_on_factor_use
 
 EXPORT_MARGIN = re.compile(r"export|^(tr[a-z]*|marg[a-z]*)[-_. ]e(xp?)?$|^tr(n?c)?e(xp)?$", re.IGNORECASE)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from sagecge.data import Sam, factor_types
+from sagecge.data.kinds import TAXES
 from sagecge.data.ledger import Ledger, series
 from sagecge.errors import DataError, listing, notice
-from sagecge.models.stage_taxes import TAX_KINDS
 
 # A difference this small beside the flows that it comes from is rounding.
 ROUNDING = 1e-9
@@ -54,7 +54,7 @@ class Cells:
     def _take_diagonal(self) -> None:
         """What these accounts pay themselves changes no balance, and the paper removes it."""
         ledger, flows = self.ledger, self.ledger.sam.flows
-        idle = [a for a in ledger.accounts("activity", "factor", "margin", *TAX_KINDS) if flows.at[a, a]]
+        idle = [a for a in ledger.accounts("activity", "factor", "margin", *TAXES) if flows.at[a, a]]
         idle += [c for c in ledger.accounts("commodity") if flows.at[c, c] < 0]
         self.diagonal = series({a: flows.at[a, a] for a in idle}, "account")
         for account in idle:
@@ -195,7 +195,7 @@ class Cells:
 
     def _take_settlements(self) -> None:
         ledger = self.ledger
-        ledger.settle([a for a, kind in ledger.kinds.items() if kind in TAX_KINDS], self.government)
+        ledger.settle([a for a, kind in ledger.kinds.items() if kind in TAXES], self.government)
         ledger.settle(ledger.accounts("stocks"), self.capital)
         for main, *others in (self.government, self.capital, self.world):
             ledger.settle(others, [main])
@@ -210,10 +210,6 @@ class Cells:
 def filled(values: pd.Series, index: pd.Index) -> pd.Series:
     """Values over a whole index, with 0 where there is none."""
     return values.reindex(index, fill_value=0.0).astype(float)
-
-
-def nonzero(values: pd.Series) -> pd.Series:
-    return values[values != 0]
 
 
 def total_by(level: str, index: pd.Index, *flows: pd.Series) -> pd.Series:

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from sagecge.blocks import trade
 from sagecge.data import Sam
-from sagecge.data.ledger import series
 from sagecge.models.stage_accounts import Accounts
 
 
@@ -64,16 +64,7 @@ def new_sam(accounts: Accounts, result: Any) -> Sam:
         **{name: level(name) * ER for name in ("worgov", "howor", "entwor", "factwor", "govwor", "CAPWOR")},
         "household saving": level("SHH") * after_tax,
         "enterprise saving": level("CAPENT"),
-        "quota rents": series(
-            {
-                (recipient, c): portion * rent
-                for recipient, portion in level("QUOTA_SHARE").items()
-                for c, rent in level("quota_rent").items()
-                if portion
-            },
-            "recipient",
-            "commodity",
-        ),
+        "quota rents": trade.quota_rents(result),
     }
 
     bases = {

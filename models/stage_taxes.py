@@ -1,4 +1,4 @@
-"""STAGE's eight taxes: which cells of a SAM hold each, and the rates that they imply."""
+"""STAGE's taxes: which cells of a SAM hold each, and the rates that they imply."""
 
 from dataclasses import dataclass
 
@@ -6,18 +6,6 @@ import pandas as pd
 
 from sagecge.data.kinds import taxed_factors
 from sagecge.data.ledger import Ledger, series
-
-TAX_KINDS = (
-    "import_tax",
-    "export_tax",
-    "sales_tax",
-    "excise_tax",
-    "production_tax",
-    "subsidy",
-    "factor_use_tax",
-    "factor_tax",
-    "income_tax",
-)
 
 
 @dataclass

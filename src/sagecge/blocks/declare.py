@@ -80,6 +80,12 @@ def like(values: pd.Series | pd.Index, number: float = 1.0) -> pd.Series:
     return pd.Series(number, index=values if isinstance(values, pd.Index) else values.index, dtype=float)
 
 
+def nonzero(values: Any) -> pd.Series:
+    """The cells of a Series or a table that are not zero: those that get a variable."""
+    cells = values.stack() if isinstance(values, pd.DataFrame) else values
+    return cells[cells.fillna(0) != 0]
+
+
 def benchmark_of(component: Any) -> pd.Series:
     """The benchmark of an indexed component, to declare another over the same index."""
     return series({key: base(element) for key, element in component.items()}, *dims_of(component))

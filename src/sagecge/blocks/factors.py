@@ -1,7 +1,7 @@
 """Factor markets, and the rules for employment and mobility."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 from sagecge.benchmark import base
@@ -34,6 +34,19 @@ def _market(factor: Any) -> str:
     return f"clear the market for {factor}"
 
 
+def wage_floors(m: Model, *, real_wage: Component, market: Callable[[Any], str]) -> dict[Any, Setting]:
+    """For each labour market, the setting under which jobs go when its wage reaches `WAGE_FLOOR`.
+
+    0 ≤ UNEMPLOYMENT  ⟂  real wage ≥ WAGE_FLOOR
+    """
+    idle, floor = m.UNEMPLOYMENT, m.WAGE_FLOOR
+    slack = {key: (idle[key], (wage - floor[key]) / base(wage)) for key, wage in real_wage.items()}
+    limit = rules.limits(m, "wage_floor", slack, "The real wage cannot fall below its floor")
+    return {
+        key: Setting(market(key), free=[idle[key]], limits=[limit[key]], level=floor[key]) for key in slack
+    }
+
+
 def market_rules(
     m: Model, *, supply: Component, demand: Component, differential: Component, labour: Collection[str]
 ) -> dict[Any, dict[str, Setting]]:
@@ -42,13 +55,8 @@ def market_rules(
     `differential` is each activity's factor price relative to the factor's. Factors are mobile and fully
     employed until a rule says otherwise. Returns each factor's settings by the name of their rule, from
     which a model composes its `short_run` and `long_run`.
-
-        wage_floor:  0 ≤ unemployment  ⟂  real wage ≥ floor
     """
-    slack = {
-        f: (m.UNEMPLOYMENT[f], (m.REAL_WAGE[f] - m.WAGE_FLOOR[f]) / base(m.REAL_WAGE[f])) for f in supply
-    }
-    floor = rules.limits(m, "wage_floor", slack, "The real wage cannot fall below its floor")
+    floors = wage_floors(m, real_wage=m.REAL_WAGE, market=_market)
     settings = {}
     for f in supply:
         market = _market(f)
@@ -60,7 +68,7 @@ def market_rules(
         settings[f] = {
             "mobile": Setting(market, fix=[supply[f]], default=True),
             "fixed_wage": Setting(market, fix=[m.REAL_WAGE[f]], free=[supply[f]]),
-            "wage_floor": Setting(market, free=[m.UNEMPLOYMENT[f]], limits=[floor[f]], level=m.WAGE_FLOOR[f]),
+            "wage_floor": floors[f],
             "sector_specific": Setting(market, fix=[demand[key] for key in uses], free=[supply[f], *returns]),
         }
     for name, doc in {

@@ -18,6 +18,7 @@ from sagecge.blocks.equations import (
     equate,
     grouped,
     named,
+    parts,
     terms_at,
     total,
     weighted_sum,
@@ -32,6 +33,16 @@ def price_index(index: Component, name: str, *, prices: Component, weights: Mapp
     scale = base(index) / sum(weights.values())
     coefficients = [scale * weight / base(prices[key]) for key, weight in weights.items()]
     equate(index.parent_block(), name, None, index, weighted_sum(coefficients, [prices[k] for k in weights]))
+
+
+def purchases(price: Component, *demands: Component) -> list[Purchase]:
+    """Each element of these demands with the price of its good, which is its first index."""
+    return [(price[parts(key)[0]], demand[key]) for demand in demands for key in demand]
+
+
+def cost(price: Component, *demands: Component) -> Term:
+    """What these demands cost at current prices."""
+    return at_current_prices(purchases(price, *demands))
 
 
 def at_current_prices(purchases: Iterable[Purchase]) -> Term:

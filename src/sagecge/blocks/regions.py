@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sagecge.benchmark import base
-from sagecge.blocks import declare, nests, rules
+from sagecge.blocks import declare, factors, nests, rules
 from sagecge.blocks.equations import (
     Component,
     Model,
@@ -71,14 +71,13 @@ def labour_markets(
 def labour_rules(m: Model, *, real_wage: Component) -> dict[str, list[Setting]]:
     """Offer `full_employment`, `fixed_wage=` and `wage_floor=`, which take regions, or "labour" for all.
 
-        wage_floor:  0 ≤ unemployment  ⟂  real wage ≥ floor
-
     Adds `WAGE_FLOOR`, and returns the settings of each rule.
     """
     wages = declare.benchmark_of(real_wage)
     m.WAGE_FLOOR = declare.instrument(wages, "Lowest real wage, under wage_floor=", positive=True)
-    slack = {d: (m.UNEMPLOYMENT[d], (wage - m.WAGE_FLOOR[d]) / base(wage)) for d, wage in real_wage.items()}
-    floor = rules.limits(m, "wage_floor", slack, "The real wage cannot fall below its floor")
+    floors = factors.wage_floors(
+        m, real_wage=real_wage, market=lambda d: f"clear the market for labour in {d}"
+    )
     docs = {
         "full_employment": "All who want to work in the region do, and its wages move.",
         "fixed_wage": "The region's wages are fixed in terms of its CPI, and employment moves.",
@@ -87,10 +86,10 @@ def labour_rules(m: Model, *, real_wage: Component) -> dict[str, list[Setting]]:
     offers: dict[str, dict[Any, list[Setting]]] = {name: {} for name in docs}
     for d, wage in real_wage.items():
         idle = [m.UNEMPLOYMENT[d]]
-        market = rules.market(m, f"clear the market for labour in {d}", [wage], idle)
+        market = rules.market(m, floors[d].market, [wage], idle)
         offers["full_employment"][d] = [Setting(market, fix=idle, default=True)]
         offers["fixed_wage"][d] = [Setting(market, fix=[wage], free=idle)]
-        offers["wage_floor"][d] = [Setting(market, free=idle, limits=[floor[d]], level=m.WAGE_FLOOR[d])]
+        offers["wage_floor"][d] = [floors[d]]
     return _offer_each(m, docs, offers, whole=("full_employment",), everything="labour")
 
 

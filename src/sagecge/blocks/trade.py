@@ -1,11 +1,9 @@
 """Trade with the rest of the world: border prices, imports against home goods, exports against home sales."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
-import pyomo.environ as pyo
 
 from sagecge.benchmark import base
 from sagecge.blocks import declare, nests, rules
@@ -91,17 +89,17 @@ def margins(
 
 def export_demand(
     m: Model, *, exports: Component, price: Source, rival_price: Source, elasticity: Source, shift: Source = 1
-) -> list[Any]:
+) -> None:
     """QE = QE0 · shift · (price / rival price)^−η, all relative to the benchmark.
 
-    Where η is infinite the country takes the price, and there is no curve. Returns the goods that have one.
+    Where η is infinite the curve is flat: the price follows the rivals'.
     """
-    curves = [c for c in exports if math.isfinite(pyo.value(at(elasticity, c)))]
-    for c in curves:
-        dearness = relative(at(price, c) / at(rival_price, c))
-        demand = base(exports[c]) * relative(at(shift, c)) * dearness ** -at(elasticity, c)
-        equate(m, "export_demand_curve", c, exports[c], demand)
-    return curves
+    for c, sold in exports.items():
+        dearness, eta = relative(at(price, c) / at(rival_price, c)), at(elasticity, c)
+        if nests.is_infinite(eta):
+            equate(m, "flat_export_demand", c, dearness, 1)
+        else:
+            equate(m, "export_demand_curve", c, sold, base(sold) * relative(at(shift, c)) * dearness**-eta)
 
 
 def import_quotas(
@@ -140,6 +138,12 @@ def import_quotas(
     rules.offer(m, "quota_rent_to", "The institution that gets the rents of import quotas.", elements=shares)
     rent = total(m.quota_rent)
     return {name: m.QUOTA_SHARE[name] * rent for name in recipients}
+
+
+def quota_rents(result: Any) -> dict[tuple[str, Any], float]:
+    """The rents in a solution, by recipient and good, for its SAM."""
+    shares, rents = result.level("QUOTA_SHARE"), result.level("quota_rent")
+    return {(who, c): share * rent for who, share in shares.items() if share for c, rent in rents.items()}
 
 
 def exchange_rules(
