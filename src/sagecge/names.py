@@ -8,7 +8,12 @@ from sagecge.errors import DataError, listing, suggest
 
 def label(name: str, key: Any) -> str:
     """An element's name as users type it."""
-    return name if key is None else f"{name}[{_key_text(key)}]"
+    return name if key is None else f"{name}[{key_text(key)}]"
+
+
+def key_text(key: Any) -> str:
+    """An element's key as users type it between the brackets."""
+    return "" if key is None else ",".join(_parts(key))
 
 
 def name_of(element: Any) -> str:
@@ -39,12 +44,12 @@ def select(name: str, index: str | None, keys: Iterable[Any]) -> list[Any]:
     if keys == [None]:
         raise DataError(f"{name} has no elements. Write it as {name}, without [{index}].")
     # Whole keys come first, since an account's own name may hold a comma or a star.
-    found = [key for key in keys if _key_text(key) == index]
+    found = [key for key in keys if key_text(key) == index]
     if not found:
         wanted = [part.strip().strip("'\"") for part in index.split(",")]
         found = [key for key in keys if _matches(key, wanted)]
     if not found:
-        raise DataError(f"{name} has no element {index!r}. {suggest(index, map(_key_text, keys))}")
+        raise DataError(f"{name} has no element {index!r}. {suggest(index, map(key_text, keys))}")
     return found
 
 
@@ -74,10 +79,6 @@ def _component(m: Any, name: str) -> Any:
 
 def _parts(key: Any) -> list[str]:
     return [str(part) for part in (key if isinstance(key, tuple) else (key,))]
-
-
-def _key_text(key: Any) -> str:
-    return ",".join(_parts(key))
 
 
 def _matches(key: Any, wanted: list[str]) -> bool:

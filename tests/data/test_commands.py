@@ -80,6 +80,8 @@ def test_balance_reports_and_writes(unbalanced, tmp_path):
     [
         (["check", "--kind", "GOV"], "Write it as in --kind"),
         (["check", "--sheet", "SAM"], "has no sheets"),
+        (["check", "--kind", "TAR=import_tax", "--kind", "TAR = sales_tax"], "gives TAR two values"),
+        (["balance", "--hold-total", "GOV=1", "--hold-total", "GOV=2"], "gives GOV two values"),
         (["balance", "--hold-total", "GOV=much"], "Give a number"),
         (["balance", "--hold-cell", "GOV"], "ROW,COLUMN"),
         (["balance", "--hold-cell", "GOV,TARR"], "mean 'TAR'"),

@@ -1,57 +1,25 @@
-"""What the commands that take a model share: their options, and the files that they write."""
+"""A model, built and closed as a command's options say."""
 
 import atexit
 import gc
-import math
 import re
 import sys
-from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
-from sagecge.commands.check import assignments
+from sagecge.commands._options import FILE, number, numbers, reading_options, repeated, together
 from sagecge.errors import DataError
-from sagecge.files import check_output
 
-FILE = click.Path(path_type=Path)
-_WRITERS = {".xlsx": "to_excel", ".html": "to_html", ".htm": "to_html"}
-
-Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-
-
-def _together(*decorators: Decorator) -> Decorator:
-    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
-        for add in reversed(decorators):
-            command = add(command)
-        return command
-
-    return decorate
-
-
-def repeated(*names: str, metavar: str, help: str) -> Decorator:
-    return click.option(*names, multiple=True, metavar=metavar, help=help)
-
-
-model_options = _together(
+model_options = together(
     click.argument("data", type=FILE, required=False),
-    click.option("--sheet", metavar="NAME", help="The sheet of DATA that holds the SAM."),
-    repeated("--kind", "kinds", metavar="ACCOUNT=KIND", help="Say what an account is."),
+    reading_options,
     repeated("--elasticity", metavar="NAME=VALUE", help="Such as armington=3 or cet[cfood]=1.5."),
     click.option("--elasticities", type=FILE, metavar="FILE", help="A workbook of elasticities."),
     repeated("--closure", metavar="RULE[=A,B]", help="A closure rule, with its elements if it takes any."),
     repeated("--fix", metavar="NAME", help="Fix a variable or a defined quantity at its benchmark."),
     repeated("--free", metavar="NAME", help="Free a variable in its place."),
-)
-solver_options = _together(
-    click.option(
-        "--solver", metavar="NAME", help="ipopt, newton, idaes, or the path of an IPOPT executable."
-    ),
-    click.option("--tolerance", type=float, help="The largest residual accepted.  [default: 1e-9]"),
-    click.option(
-        "--progress/--no-progress", default=None, help="By default, long work shows it on a terminal."
-    ),
 )
 
 
@@ -68,26 +36,11 @@ def quick_start() -> None:
     getattr(getattr(dependencies, "DeferredImportCallbackFinder", None), "_callbacks", {}).pop("scipy", None)
 
 
-def given(**options: Any) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value is not None}
-
-
-def numbers(texts: Iterable[str], option: str, example: str) -> dict[str, float]:
-    """The number in each NAME=VALUE."""
-    found: dict[str, float] = {}
-    for text in texts:
-        [(name, digits)] = assignments((text,), option, example).items()
-        number = _number(digits, f"{option} {text!r}")
-        if found.setdefault(name.strip(), number) != number:
-            raise DataError(f"{option} gives {name} two values. Keep one.")
-    return found
-
-
 def closed_model(
     model: str,
     data: Path | None,
     sheet: str | None,
-    kinds: tuple[str, ...],
+    kinds: dict[str, str],
     elasticity: tuple[str, ...],
     elasticities: Path | None,
     closure: tuple[str, ...],
@@ -102,43 +55,20 @@ def closed_model(
         raise DataError(
             "Give --elasticity or --elasticities, not both. To change one of a workbook's, use --set."
         )
-    chosen, stated = elasticities or _elasticities(elasticity), assignments(kinds, "--kind", "vat=sales_tax")
-    m = built(any_model(model), data, sheet=sheet, kinds=stated, elasticities=chosen)
+    chosen = elasticities or _elasticities(elasticity)
+    m = built(any_model(model), data, sheet=sheet, kinds=kinds, elasticities=chosen)
     apply_closure(m, [_rule(m, text) for text in closure] + [{"fix": fix, "free": free}] * bool(fix or free))
     return m
-
-
-def check_reports(paths: Iterable[Path], inputs: Iterable[Any]) -> None:
-    for path in paths:
-        if path.suffix.lower() not in _WRITERS:
-            raise DataError(f"Cannot write {path}: a report is a .xlsx workbook or a .html page. Choose one.")
-        check_output(path, inputs)
-
-
-def write_report(source: Any, path: Path) -> None:
-    getattr(source, _WRITERS[path.suffix.lower()])(path)
-    click.echo(f"Wrote {path}")
-
-
-def _number(text: str, where: str) -> float:
-    try:
-        number = float(text.replace("−", "-"))
-    except ValueError:
-        number = math.nan
-    if math.isnan(number):
-        advice = "For 10% more, use --scale with 1.1." if "%" in text else "Write it as 0, -0.05 or 1.2."
-        raise DataError(f"Cannot read {where}: {text!r} is not a number. {advice}")
-    return number
 
 
 def _elasticities(texts: tuple[str, ...]) -> dict[str, dict[Any, float]]:
     from sagecge.names import split
 
     tables: dict[str, dict[Any, float]] = {}
-    for text, number in numbers(texts, "--elasticity", "armington=3").items():
+    for text, value in numbers(texts, "--elasticity", "armington=3").items():
         name, index = split(text)
         parts = _items(index or "*")
-        tables.setdefault(name, {})[tuple(parts) if len(parts) > 1 else parts[0]] = number
+        tables.setdefault(name, {})[tuple(parts) if len(parts) > 1 else parts[0]] = value
     return tables
 
 
@@ -158,7 +88,7 @@ def _rule(m: Any, text: str) -> Any:
         if item in known or not colon:
             levels[known.get(item, item)] = None
         else:
-            levels[known.get(key, key)] = _number(level, f"--closure {text!r}")
+            levels[known.get(key, key)] = number(level, f"--closure {text!r}")
     return {name: levels}
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from sagecge.commands.check import sam_options
+from sagecge.commands._options import FILE, agreed, reading_options, repeated
 from sagecge.errors import DataError
 from sagecge.files import check_output
 
@@ -12,24 +12,21 @@ SHOWN = 10  # cells
 
 
 @click.command()
-@sam_options
-@click.option(
+@click.argument("file", type=FILE)
+@reading_options
+@repeated(
     "--hold-total",
     "totals",
-    multiple=True,
     metavar="ACCOUNT[=VALUE]",
     help="Hold an account at its row total, or at this value. May be repeated.",
 )
-@click.option(
+@repeated(
     "--hold-cell",
     "cells",
-    multiple=True,
     metavar="ROW,COLUMN[=VALUE]",
     help="Hold a flow as it is, or at this value. May be repeated.",
 )
-@click.option(
-    "--out", type=click.Path(path_type=Path), help="Write the balanced SAM, and every change, here (.xlsx)."
-)
+@click.option("--out", type=FILE, help="Write the balanced SAM, and every change, here (.xlsx).")
 def balance(
     file: Path,
     sheet: str | None,
@@ -44,8 +41,8 @@ def balance(
     if out:
         check_output(out, [file])
     sam = read_sam(file, sheet, kinds)
-    held = {_cell(name, sam.accounts()): value for name, value in map(_held, cells)}
-    balanced = sam.balance(totals=dict(map(_held, totals)), cells=held)
+    held = agreed(((_cell(name, sam.accounts()), value) for name, value in map(_held, cells)), "--hold-cell")
+    balanced = sam.balance(totals=agreed(map(_held, totals), "--hold-total"), cells=held)
     changes = sam.compare(balanced)
     moved = changes[~(changes["pct"].abs() < 1e-10)]
     if moved.empty:

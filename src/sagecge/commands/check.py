@@ -1,52 +1,25 @@
 """`sagecge check`: show what was found in a SAM, and whether a model can use it."""
 
 import textwrap
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
-from sagecge.errors import DataError, listing
+from sagecge.commands._options import FILE, reading_options
+from sagecge.errors import listing
 from sagecge.files import check_output
 
 if TYPE_CHECKING:
     from sagecge.data import Sam
 
 
-def assignments(texts: tuple[str, ...], option: str, example: str) -> dict[str, str]:
-    """The NAME=VALUE of each use of an option."""
-    for text in texts:
-        if not all(text.rpartition("=")[::2]):
-            raise DataError(f"Cannot read {option} {text!r}. Write it as in {option} {example}.")
-    return dict(text.rpartition("=")[::2] for text in texts)
-
-
-def sam_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """The file, and the options that say how to read it."""
-    for add in (
-        click.option(
-            "--kind",
-            "kinds",
-            multiple=True,
-            metavar="ACCOUNT=KIND",
-            callback=lambda _context, _option, texts: assignments(texts, "--kind", "vat=sales_tax"),
-            help="Say what an account is. May be repeated.",
-        ),
-        click.option(
-            "--sheet", help="The sheet that holds the SAM. By default, the most detailed SAM is found."
-        ),
-        click.argument("file", type=click.Path(path_type=Path)),
-    ):
-        command = add(command)
-    return command
-
-
 @click.command()
-@sam_options
+@click.argument("file", type=FILE)
+@reading_options
 @click.option(
     "--out",
-    type=click.Path(path_type=Path),
+    type=FILE,
     help="Write a copy (.xlsx) with sheets of kinds and elasticities, ready to edit.",
 )
 def check(file: Path, sheet: str | None, kinds: dict[str, str], out: Path | None) -> None:

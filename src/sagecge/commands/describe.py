@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from sagecge.commands import _models
+from sagecge.commands._models import closed_model, model_options, quick_start
+from sagecge.commands._options import repeated
 from sagecge.errors import DataError, listing, suggest
 
 Row = tuple[str, str]  # a name, and what is said of it
@@ -22,11 +23,9 @@ _RULES = "Closure rules: choose them with --closure. Those in force have a *"
 
 @click.command()
 @click.argument("model", required=False)
-@_models.model_options
-@_models.repeated("--find", metavar="WORD", help="List only what has this word in its name or meaning.")
-@_models.repeated(
-    "--show", metavar="NAME", help="List a variable's elements and values, or a rule's elements."
-)
+@model_options
+@repeated("--find", metavar="WORD", help="List only what has this word in its name or meaning.")
+@repeated("--show", metavar="NAME", help="List a variable's elements and values, or a rule's elements.")
 def describe(model: str | None, find: tuple[str, ...], show: tuple[str, ...], **source: Any) -> None:
     """List a model's instruments, variables and closures, with their meanings.
 
@@ -36,13 +35,13 @@ def describe(model: str | None, find: tuple[str, ...], show: tuple[str, ...], **
     sagecge describe stage sam.xlsx --find tariff
     sagecge describe stage --show PWM --show fixed_wage
     """
-    _models.quick_start()
+    quick_start()
     if model is None:
         _print("Models", list(_installed()))
         return
     from sagecge.description import description
 
-    m = _models.closed_model(model, **source)
+    m = closed_model(model, **source)
     sections = dict(_element_lists(m, show)) if show else _sections(m)
     words = [word.casefold() for word in find]
     found = {
@@ -66,6 +65,7 @@ def _installed() -> Iterator[Row]:
 def _sections(m: Any) -> dict[str, list[Row]]:
     from sagecge import solvers
     from sagecge.description import description
+    from sagecge.results.digits import span
 
     values, _ = solvers.snapshot(m)
     sections: dict[str, list[Row]] = {
@@ -80,10 +80,10 @@ def _sections(m: Any) -> dict[str, list[Row]]:
             sections[_DEFINED].append((heading, meaning))
         elif values.kind(name) == "parameter":
             title = _ELASTICITIES if name in description(m).elasticities else _PARAMETERS
-            sections[title].append((heading, f"{meaning} ({_span(values.values(name))})"))
+            sections[title].append((heading, f"{meaning} ({span(values.values(name))})"))
         elif fixed.any():
             some = "" if fixed.all() else f"; {fixed.sum()} of {len(fixed)} elements are fixed"
-            sections[_INSTRUMENTS].append((heading, f"{meaning} ({_span(values.values(name)[fixed])}{some})"))
+            sections[_INSTRUMENTS].append((heading, f"{meaning} ({span(values.values(name)[fixed])}{some})"))
         else:
             sections[_VARIABLES].append((heading, meaning))
     return sections | {_RULES: list(_rules(m))}
@@ -126,12 +126,6 @@ def _element_lists(m: Any, wanted: tuple[str, ...]) -> Iterator[tuple[str, list[
             rows.append((names.name_of(element), ", ".join(filter(None, told))))
         doc = m.find_component(names.split(name)[0]).doc
         yield f"{name}: {doc}" if doc else name, rows or [("", "It has no elements in these data.")]
-
-
-def _span(values: Any) -> str:
-    from sagecge.results.digits import short
-
-    return " to ".join(dict.fromkeys(short(float(end), 4) for end in (values.min(), values.max())))
 
 
 def _print(title: str, rows: list[Row]) -> None:

@@ -1,13 +1,13 @@
-"""sagecge regionalise"""
+"""`sagecge regionalise`: from a national table and regional shares to a regional database."""
 
 from pathlib import Path
 
 import click
 
+from sagecge.commands._options import FILE, repeated
 from sagecge.errors import DataError
 from sagecge.files import check_output
 
-_FILE = click.Path(path_type=Path)
 _TABLES = {
     "final_demand": "Household, investment and government demand by region.",
     "locations": "Each region's longitude and latitude.",
@@ -23,14 +23,14 @@ _TABLES = {
 
 @click.command(
     params=[
-        click.Option([f"--{name.replace('_', '-')}"], type=_FILE, metavar="FILE", help=text)
+        click.Option([f"--{name.replace('_', '-')}"], type=FILE, metavar="FILE", help=text)
         for name, text in _TABLES.items()
     ]
 )
-@click.argument("national", type=_FILE)
-@click.argument("shares", type=_FILE, required=False)
-@click.option("--labour", multiple=True, metavar="FACTOR", help="A factor that is labour. May be repeated.")
-@click.option("--out", "-o", type=_FILE, required=True, help="The database to write: .xlsx or .har.")
+@click.argument("national", type=FILE)
+@click.argument("shares", type=FILE, required=False)
+@repeated("--labour", metavar="FACTOR", help="A factor that is labour. May be repeated.")
+@click.option("--out", "-o", type=FILE, required=True, help="The database to write: .xlsx or .har.")
 def regionalise(
     national: Path, shares: Path | None, out: Path, labour: tuple[str, ...], **tables: Path | None
 ) -> None:

@@ -7,22 +7,24 @@ from typing import Any
 
 import click
 
-from sagecge.commands import _models
+from sagecge.commands._models import quick_start
+from sagecge.commands._options import FILE, given, solver_options
+from sagecge.commands._reports import check_reports, write_report
 
 
 @click.command()
-@click.argument("file", metavar="STUDY", type=_models.FILE)
+@click.argument("file", metavar="STUDY", type=FILE)
 @click.option(
     "--out",
     "-o",
-    type=_models.FILE,
+    type=FILE,
     multiple=True,
     help="A .xlsx workbook or a .html page. By default both, as STUDY-results in the current folder.",
 )
 @click.option("--model", metavar="MODEL", help="Your own .py file or module, in place of the study's model.")
 @click.option("--workers", type=click.IntRange(1, 61), default=1, help="Processes that share the solves.")
 @click.option("--check", is_flag=True, help="Check the study against its model, and solve nothing.")
-@_models.solver_options
+@solver_options
 def run(
     file: Path, out: tuple[Path, ...], model: str | None, workers: int, check: bool, **options: Any
 ) -> None:
@@ -34,7 +36,7 @@ def run(
     \b
     sagecge run study.toml --out report.xlsx --out report.html
     """
-    _models.quick_start()
+    quick_start()
 
     from sagecge.description import description
     from sagecge.experiments.batch import Batch
@@ -44,11 +46,11 @@ def run(
 
     study = read_study(file)
     out = out or tuple(Path(f"{file.stem}-results{suffix}") for suffix in (".xlsx", ".html"))
-    _models.check_reports(out, study.inputs)
+    check_reports(out, study.inputs)
     m = model_of(study, any_model(model) if model else None)
-    _models.check_reports(out, description(m).inputs)
+    check_reports(out, description(m).inputs)
     with planned(study, m) as plans, _pool(1 if check else workers) as executor:
-        batch = Batch(**study.options | _models.given(**options), executor=executor)
+        batch = Batch(**study.options | given(**options), executor=executor)
         if check:
             click.echo(f"{file.name} is in order: every name is known to {m.name}. Nothing was solved.")
             return
@@ -56,7 +58,7 @@ def run(
     click.echo(str(report))
     # With no result at all, an earlier report is worth more than an empty one.
     for path in out if report.tables else ():
-        _models.write_report(report, path)
+        write_report(report, path)
     if not complete:
         raise click.exceptions.Exit(1)
 

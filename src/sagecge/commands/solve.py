@@ -5,8 +5,9 @@ from typing import Any
 
 import click
 
-from sagecge.commands import _models
-from sagecge.commands._models import numbers, repeated
+from sagecge.commands._models import closed_model, model_options, quick_start
+from sagecge.commands._options import FILE, given, numbers, repeated, solver_options
+from sagecge.commands._reports import check_reports, write_report
 
 
 @click.command()
@@ -14,10 +15,10 @@ from sagecge.commands._models import numbers, repeated
 @repeated("--set", "set_", metavar="NAME=VALUE", help="Give a fixed variable a value.")
 @repeated("--scale", metavar="NAME=FACTOR", help="Multiply it.")
 @repeated("--add", metavar="NAME=AMOUNT", help="Add to it.")
-@_models.model_options
+@model_options
 @repeated("--show", metavar="NAME", help="Print this variable too, and add it to the report.")
-@click.option("--out", "-o", type=_models.FILE, multiple=True, help="Write a .xlsx workbook or a .html page.")
-@_models.solver_options
+@click.option("--out", "-o", type=FILE, multiple=True, help="Write a .xlsx workbook or a .html page.")
+@solver_options
 def solve(
     model: str,
     set_: tuple[str, ...],
@@ -44,8 +45,8 @@ def solve(
         "scale": numbers(scale, "--scale", "PWM=1.1"),
         "add": numbers(add, "--add", "dabtm=0.05"),
     }
-    _models.check_reports(out, [source["data"], source["elasticities"]])
-    _models.quick_start()
+    check_reports(out, [source["data"], source["elasticities"]])
+    quick_start()
 
     from sagecge import results
     from sagecge.description import description
@@ -53,16 +54,16 @@ def solve(
     from sagecge.experiments.scenario import Scenario
     from sagecge.names import elements
 
-    m = _models.closed_model(model, **source)
+    m = closed_model(model, **source)
     about = description(m)
-    _models.check_reports(out, about.inputs)
+    check_reports(out, about.inputs)
     elements(m, show)
     about.headline = list(dict.fromkeys([*show, *about.headline]))
     Bench(m).impose(Scenario("solve", **shocks))
-    result = results.solve(m, **_models.given(solver=solver, tolerance=tolerance, progress=progress))
+    result = results.solve(m, **given(solver=solver, tolerance=tolerance, progress=progress))
     click.echo(_summary(result, show))
     for path in out:
-        _models.write_report(result, path)
+        write_report(result, path)
 
 
 def _summary(result: Any, show: tuple[str, ...]) -> str:

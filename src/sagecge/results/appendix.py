@@ -5,9 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from sagecge.names import label
+from sagecge.names import key_text, label
 from sagecge.results import digits
-from sagecge.results.labels import key_text
 from sagecge.results.provenance import Provenance
 from sagecge.results.report import Report, Table
 

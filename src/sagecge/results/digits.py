@@ -97,6 +97,12 @@ def short(value: float, digits: int = 6, *, signed: bool = False) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def span(values: Any, *, signed: bool = False, unit: str = "") -> str:
+    """The range of some numbers, for a sentence: "1.5 to 3", or "2" if all are alike."""
+    ends = (short(float(end), 4, signed=signed) + unit for end in (values.min(), values.max()))
+    return " to ".join(dict.fromkeys(ends))
+
+
 def _places(size: Any, digits: int) -> Any:
     # The factor keeps a price of 0.999 in step with one of 1.001.
     return np.maximum(digits - 1 - np.floor(np.log10(size * 1.25)), 0).astype(int)

@@ -9,8 +9,6 @@ from typing import Any
 
 import pandas as pd
 
-from sagecge.names import label
-
 # Index levels that do not hold accounts, though an account may have the same name as one of their codes.
 UNLABELLED = ("scenario", "variable", "shock", "elasticity", "rule or variable")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
@@ -58,11 +56,6 @@ def heading(name: Any) -> str:
 
 def _plain(code: Any) -> str:
     return "" if code is None else f"{code:.10g}" if isinstance(code, float) else str(code)
-
-
-def key_text(key: Any) -> str:
-    """An element's key as users type it between the brackets."""
-    return label("", key)[1:-1]
 
 
 def printable(text: str) -> str:

@@ -11,8 +11,8 @@ import pandas as pd
 
 from sagecge import names
 from sagecge.errors import listing
-from sagecge.results.digits import short
-from sagecge.results.labels import key_in_words, key_text
+from sagecge.results.digits import short, span
+from sagecge.results.labels import key_in_words
 
 FEW = 3  # shocks to one variable that are told one by one
 
@@ -97,7 +97,7 @@ class Provenance:
 
     def _rule(self, name: str) -> str:
         keys = self.rules[name][0]
-        return f"{name} for {listing(map(key_text, keys), 4)}" if keys else name
+        return f"{name} for {listing(map(names.key_text, keys), 4)}" if keys else name
 
     def _swap_lines(self) -> list[str]:
         sides = []
@@ -123,7 +123,7 @@ class Provenance:
         for name, group in self.elasticities.groupby("name", sort=False):
             defaults, size = int(group["default"].sum()), len(group)
             source = {0: "given", size: "default"}.get(defaults, f"default for {defaults} of {size}")
-            sources.setdefault(source, []).append(f"{name} {_span(group['value'])}")
+            sources.setdefault(source, []).append(f"{name} {span(group['value'])}")
         return [f"{', '.join(told)} ({'all ' * (len(told) > 1)}{source})" for source, told in sources.items()]
 
 
@@ -171,10 +171,5 @@ def _alike(base: pd.Series, value: pd.Series) -> str:
         return f"from {short(base.iloc[0])} to {short(value.iloc[0])}"
     gap = value - base
     if (base > 0).all() and not np.allclose(gap, gap.iloc[0], rtol=1e-9, atol=0):
-        return f"changed by {_span(100 * gap / base, signed=True, unit='%')}"
-    return f"changed by {_span(gap, signed=True)}"
-
-
-def _span(values: pd.Series, *, signed: bool = False, unit: str = "") -> str:
-    ends = dict.fromkeys(short(end, 4, signed=signed) + unit for end in (values.min(), values.max()))
-    return " to ".join(ends)
+        return f"changed by {span(100 * gap / base, signed=True, unit='%')}"
+    return f"changed by {span(gap, signed=True)}"

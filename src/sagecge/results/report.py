@@ -1,6 +1,5 @@
 """A report: titled tables and charts, with the record of what they rest on."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -111,7 +110,8 @@ class Report:
     def _caveat(self) -> list[str]:
         """A word of warning on data that are not statistics."""
         titles = " ".join(record.data for record in self.records.values())
-        found = [word for word in ("reconstructed", "illustrative") if re.search(word[:10], titles, re.I)]
+        stems = {"reconstructed": "reconstruct", "illustrative": "illustrati"}
+        found = [word for word, stem in stems.items() if stem in titles.casefold()]
         return [f"The data are {' and '.join(found)}, not official statistics."] if found else []
 
     def record(self, *, brief: bool = False) -> dict[str, list[tuple[str, list[str]]]]:

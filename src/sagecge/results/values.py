@@ -13,7 +13,6 @@ from sagecge.data.ledger import series
 from sagecge.description import Description
 from sagecge.errors import DataError
 from sagecge.results import digits
-from sagecge.results.labels import key_text
 from sagecge.solvers import Snapshot
 
 # Sums of money that may be zero at the benchmark, besides a model's nominal variables.
@@ -65,7 +64,7 @@ class Values:
         for name, index in map(self.split, wanted):
             places = {key: k for k, key in enumerate(self.levels.keys(name))}
             keys, meaning = names.select(name, index, places), self.levels.doc(name)
-            labels += [(name, key_text(key), meaning) for key in keys]
+            labels += [(name, names.key_text(key), meaning) for key in keys]
             amounts = self.tidied(name, self.benchmark.values(name), self.levels.values(name))
             numbers.append(np.array([*amounts, self.levels.fixed(name)])[:, [places[key] for key in keys]])
         base, value, fixed = np.hstack(numbers)
