@@ -254,6 +254,30 @@ def test_a_model_with_nothing_to_solve(solver):
     assert solve(pyo.ConcreteModel(), solver).residual == 0
 
 
+@pytest.mark.parametrize("growth", [4, 7, 100, 1000])
+@pytest.mark.parametrize("demand", [lambda rent: rent**-2, lambda rent: (1 / rent) ** 2])
+def test_a_price_with_no_domain_does_not_leap_to_its_negative_root(solver, demand, growth):
+    m = pyo.ConcreteModel()
+    m.rent, m.extra = pyo.Var(initialize=1), pyo.Param(initialize=0, mutable=True)
+    m.market = pyo.Constraint(expr=demand(m.rent) == 1 + m.extra)
+    mark_benchmark(m)
+    m.extra = growth - 1
+    solve(m, solver)
+    assert m.rent.value == pytest.approx(growth**-0.5, rel=1e-9)
+
+
+def test_bases_of_powers_that_truly_change_sign_are_followed(solver):
+    m = pyo.ConcreteModel()
+    m.k, m.outflow = pyo.RangeSet(30), pyo.Param(initialize=0, mutable=True)
+    m.balance, m.cost = pyo.Var(m.k, initialize=lambda _, k: k), pyo.Var(m.k, initialize=lambda _, k: k**2)
+    m.left = pyo.Constraint(m.k, rule=lambda _, k: m.balance[k] == k - m.outflow)
+    m.convex = pyo.Constraint(m.k, rule=lambda _, k: m.cost[k] == m.balance[k] ** 2)
+    mark_benchmark(m)
+    m.outflow = 31.3
+    solve(m, solver)
+    assert [m.cost[k].value for k in m.k] == pytest.approx([(k - 31.3) ** 2 for k in m.k], rel=1e-9)
+
+
 @pytest.mark.skipif(os.name == "nt", reason="uses links and shell scripts")
 def test_idaes_takes_the_ipopt_on_the_path(economy, pounce, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "idaes", None)

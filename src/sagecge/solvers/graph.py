@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from sagecge.solvers.flatten import Nodes
-from sagecge.solvers.operators import OPERATORS, SUM, UNSUPPORTED, Array
+from sagecge.solvers.operators import CODE, OPERATORS, SUM, UNSUPPORTED, Array
 from sagecge.solvers.schedule import reach, schedule, users
 
 
@@ -124,6 +124,13 @@ class Graph:
             start = nodes.start[group.nodes.start : group.nodes.stop + 1] - group.edges.start
             changes[group.nodes] = np.add.reduceat(terms, start[:-1]) if len(terms) else 0.0
         return changes
+
+    def folds_between(self, before: Array, after: Array) -> bool:
+        """Whether a divisor, or the base of a power, has opposite signs at these two points."""
+        turned = np.sign(self.evaluate(before)) * np.sign(self.evaluate(after)) < 0
+        watched = {CODE["/"]: 1, CODE["**"]: 0}
+        groups = (group for group in self._urgent_groups if group.code in watched)
+        return any(turned[group.operands[watched[group.code]][0]].any() for group in groups)
 
     def used_inputs(self, gaps: Array) -> Array:
         """Which inputs appear in these gaps."""

@@ -18,6 +18,7 @@ ATTEMPTS = 60
 LARGE = 10_000  # unknowns, above which each of another solver's iterations takes seconds
 SIDESTEP = 2.0**-5  # of the shock: far enough that the two branches are well apart
 CORNERS = 4  # steps stopped by a bound, after which a solution on the bound is no longer looked for
+LEAPS = 16  # steps refused for a change of sign, after which that change is taken to be real
 
 
 @dataclass
@@ -36,6 +37,7 @@ class Path:
     beyond: Array | None = None  # a solution of the whole shock that breaks a bound
     bounded: bool = True  # whether the points on the way must keep within bounds
     blocked: int = 0  # how many steps a bound has stopped
+    leaps: int = 0  # how many were refused for a change of sign
 
     def __post_init__(self) -> None:
         system = self.system
@@ -159,7 +161,7 @@ class Path:
             if point is None or len(system.outside(point, slack)):
                 return None
             self.blocked = 0
-        if self._wrong_branch(point, share):
+        if self._wrong_branch(point, share) or self._mirror_root(point, share):
             return None
         return self._finish(point) if last else point
 
@@ -201,6 +203,18 @@ class Path:
             return False
         factors = factorise(Frame(system, point), self.progress)
         return not factors.singular() and factors.orientation() != system.base_factors.orientation()
+
+    def _mirror_root(self, point: Array, share: float) -> bool:
+        """Whether a price with no domain may have leapt to a negative root. Shorter steps would tell."""
+        system, (done, before) = self.system, self.trail[-1]
+        if not self.from_equilibrium or self.leaps >= LEAPS or share - done < 2 * SHORTEST:
+            return False
+        unbounded = system.free[system.bounds.lower[system.free] < 0]
+        if not (point[unbounded] * before[unbounded] < 0).any():
+            return False
+        leapt = system.graph.folds_between(before, point)
+        self.leaps += leapt
+        return leapt
 
     def _finish(self, point: Array) -> Array | None:
         """Put what is at zero or at a bound exactly there, and apply the test of success."""
