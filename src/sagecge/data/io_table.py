@@ -118,8 +118,9 @@ def read_io(path: PathLike, sheet: str | int | None = None) -> IOTable:
 def _largest(grids: list[Grid]) -> Grid:
     """The first of the sheets with most sectors. The others may be other years, or imports alone."""
     sizes = [find_labels(grid)[0] for grid in grids]
-    first, *others = (grid for grid, size in zip(grids, sizes, strict=True) if size == max(sizes))
-    if others and max(sizes):
+    most = max(sizes)
+    first, *others = (grid for grid, size in zip(grids, sizes, strict=True) if size == most)
+    if others and most:
         notice(f"Read {first}, and passed over {listing(g.name for g in others)}. Choose with sheet=.")
     return first
 
