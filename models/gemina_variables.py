@@ -5,7 +5,7 @@ Sums marked ($) are in foreign money.
 
 import pyomo.environ as pyo
 
-from sagecge.blocks.declare import instrument, like, nonzero, price, quantity, real, value
+from sagecge.blocks.declare import instrument, like, nonzero, price, quantity, real, switch, value
 from sagecge.blocks.equations import Model
 from sagecge.models.gemina_calibration import Benchmark
 
@@ -70,7 +70,7 @@ def _factors(m: Model, b: Benchmark) -> None:
     m.FDSC = quantity(nonzero(b.FDSC), "Use of a factor in a sector")
     m.WF = price(b.WF, "Price of a factor")
     m.WFDIST = instrument(nonzero(b.WFDIST), "A sector's factor price, relative to WF", positive=True)
-    m.skill = instrument(
+    m.skill = switch(
         like(b.WF[b.labour], 0), "Part of the wage gaps between sectors that pays for skill, from 0 to 1"
     )
     m.YF = value(b.factor_bill.sum(), "Income of a factor")

@@ -11,6 +11,7 @@ from toys import market, state_of
 
 import sagecge as cge
 from sagecge import Scenario
+from sagecge.description import description
 from sagecge.models import stage
 
 FREE_TRADE = Scenario("free trade", set={"TMADJ": 0})
@@ -175,3 +176,11 @@ def test_a_swept_scenarios_elasticities_hold_in_full(m):
     steps = cge.sweep(m, Scenario("cut", set={"TMADJ": 0, "armington": 4}), [0.5])
     assert steps[0.5].level("TMADJ") == 0.5
     assert set(steps[0.5].level("armington")) == {4}
+
+
+@pytest.mark.parametrize("closure", ["short_run", {"short_run": True}], ids=["name", "keyword"])
+def test_a_withheld_rule_says_why(m, closure):
+    description(m).withheld["short_run"] = "no factor is capital"
+    del description(m).rules["short_run"]
+    with pytest.raises(cge.ClosureError, match="not on offer, as no factor is capital"):
+        cge.run(m, Scenario("short", closure=closure))

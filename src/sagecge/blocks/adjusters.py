@@ -29,7 +29,7 @@ def adjustable(
     rate = declare.real(values, doc)
     start = declare.instrument(values, f"Base level of {name}, the {what}")
     change = declare.instrument(0 * values, f"Change added to the base level of {name}")
-    mask = declare.instrument(0 * values, f"How much of D{name} each {name} takes: none until this is set")
+    mask = declare.switch(0 * values, f"How much of D{name} each {name} takes: none until this is set")
     factor = declare.instrument(1, f"Multiplies every {name}, the {what}")
     shift = declare.instrument(0, f"Added to each {name} in proportion to {stem}01, which must be set too")
     names = (name, f"{stem}b", f"dab{stem}", f"{stem}01", scale or f"{name}ADJ", f"D{name}")

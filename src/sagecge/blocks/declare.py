@@ -126,6 +126,13 @@ def instrument(values: Values, doc: str, *, positive: bool = False) -> Any:
     return _declare(values, doc, pyo.PositiveReals if positive else pyo.Reals, fixed=True, defined=False)
 
 
+def switch(values: Values, doc: str) -> Any:
+    """A fixed variable that moves nothing by itself. Experiments hold it in full, like an elasticity."""
+    component = instrument(values, doc)
+    component.switch = True
+    return component
+
+
 def elasticities(m: pyo.ConcreteModel, resolved: Mapping[str, Any], docs: Mapping[str, str]) -> None:
     """Add each elasticity from `resolve_elasticities` as a mutable Param of its name."""
     for name, elasticity in resolved.items():

@@ -54,7 +54,7 @@ def apply_closure(m: Any, steps: Iterable[Any]) -> None:
             continue
         rules = {name: wanted for name, wanted in step.items() if name not in SWAP}
         offered = [*description(m).rules, *SWAP]
-        for name in (name for name in rules if name not in offered):
+        for name in (name for name in rules if name not in offered and name not in description(m).withheld):
             raise ClosureError(f"{m.name} has no closure rule {name!r}. {suggest(name, offered)}")
         close_as(m, rules)
         if len(rules) < len(step):
