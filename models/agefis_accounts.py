@@ -3,7 +3,8 @@
 import pandas as pd
 
 from sagecge.data import Sam, factor_types
-from sagecge.data.ledger import Ledger, series
+from sagecge.data.ledger import Ledger
+from sagecge.data.series import filled, series
 from sagecge.errors import DataError, listing, notice
 
 INSTITUTIONS = {"HO": "household", "CO": "enterprise", "GO": "government", "RO": "world"}
@@ -65,7 +66,7 @@ class Accounts:
 
         def rate(flow: str, base: pd.Series) -> pd.Series:
             paid = ledger.take(flow, ledger.pool(GOODS_TAXES[flow]), goods, commodity="payer")
-            return (paid.reindex(base.index, fill_value=0.0) / base).rename_axis("commodity")
+            return (filled(paid, base.index) / base).rename_axis("commodity")
 
         self.VXHOU_S = sold("VXHOU_S", [self.names["HO"]])
         self.VXG_S = sold("VXG_S", [self.names["GO"]])
@@ -77,9 +78,9 @@ class Accounts:
         self.TXM = rate("VTXM", self.VXCIF * (1 + self.TM)).loc[lambda rates: rates != 0]
 
         domestic = 1 + self.TX - self.SC
-        imported = (1 + self.TM) * (1 + self.TXM.reindex(self.TM.index, fill_value=0.0))
+        imported = (1 + self.TM) * (1 + filled(self.TXM, self.TM.index))
         supply = self.VTOT.rename_axis("commodity") * domestic
-        at_home = supply - self.VXEXP.reindex(supply.index, fill_value=0.0)
+        at_home = supply - filled(self.VXEXP, supply.index)
         self.PQ = self._by_source(domestic, imported)
         self.VXD = self._by_source(at_home[at_home.abs() > NEGLIGIBLE * supply], self.VXCIF * imported)
         self.VXD_S = _by(self.VXD, "commodity")
@@ -108,9 +109,7 @@ class Accounts:
         account = {who: [name] for who, name in self.names.items()}
         self.VXFACRO = ledger.take("VXFACRO", factors, account["RO"], factor="payee")
         self.owned = {
-            who: ledger.take(f"VXF{who}", account[who], factors, factor="payer").reindex(
-                self.factors, fill_value=0.0
-            )
+            who: filled(ledger.take(f"VXF{who}", account[who], factors, factor="payer"), self.factors)
             for who in INSTITUTIONS
         }
         self.VXFACSUP = pd.DataFrame(self.owned).sum(axis=1)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sagecge.data import Sam
-from sagecge.data.kinds import TAXES
+from sagecge.data.kinds import PRODUCERS, PRODUCTS, TAXES
 from sagecge.data.ledger import Ledger
 from sagecge.errors import DataError, listing, notice
 
@@ -24,20 +24,19 @@ ROLES = {
     "SAV": (("capital", "stocks"), "Saving"),
     "RO": (("world",), "World"),
 }
-GOODS, PRODUCERS = ("commodity", "sector"), ("activity", "sector")
 INSTITUTIONS = ("household", "enterprise", "government", "world")
 ON_GOODS = (*ROLES["TX"][0], "subsidy", "import_tax")
-_BUYERS = (*GOODS, "activity", "margin", *INSTITUTIONS, "capital", "stocks")
+_BUYERS = (*PRODUCTS, "activity", "margin", *INSTITUTIONS, "capital", "stocks")
 
 # The kinds that may pay each kind. Any other cell has no place in the model.
 PAYERS = {
-    **dict.fromkeys((*GOODS, "activity"), (*_BUYERS, *ON_GOODS)),
+    **dict.fromkeys((*PRODUCTS, "activity"), (*_BUYERS, *ON_GOODS)),
     "margin": _BUYERS,
     "factor": (*PRODUCERS, "world"),
     **dict.fromkeys(("household", "enterprise"), ("factor", *INSTITUTIONS, "capital", *TAXES)),
-    "government": ("factor", *INSTITUTIONS, "capital", *TAXES, *GOODS, "activity"),
-    "world": ("factor", *INSTITUTIONS, "capital", *TAXES, *GOODS),
-    **dict.fromkeys(TAXES, ("factor", *INSTITUTIONS, *TAXES, *GOODS, "activity")),
+    "government": ("factor", *INSTITUTIONS, "capital", *TAXES, *PRODUCTS, "activity"),
+    "world": ("factor", *INSTITUTIONS, "capital", *TAXES, *PRODUCTS),
+    **dict.fromkeys(TAXES, ("factor", *INSTITUTIONS, *TAXES, *PRODUCTS, "activity")),
     **dict.fromkeys(("capital", "stocks"), ("factor", *INSTITUTIONS, "capital", "stocks")),
 }
 NEGLIGIBLE = 1e-12  # of an account's size: what is left of a cell that a subtraction has emptied
@@ -104,7 +103,7 @@ class _Books:
         self.dissolve(pd.DataFrame(1.0, [into], [account for account in accounts if account != into]))
 
     def output(self) -> pd.Series:
-        return self.flows.loc[self.of(*GOODS, "factor"), self.of(*GOODS)].sum()
+        return self.flows.loc[self.of(*PRODUCTS, "factor"), self.of(*PRODUCTS)].sum()
 
     def closed(self) -> Sam:
         """The finished SAM, in which each tax account hands its revenue to the government."""
@@ -116,7 +115,7 @@ class _Books:
         kept = [account for account in self.kinds if account in shown]
         return Sam(
             self.flows.loc[kept, kept],
-            {a: "sector" if self.kinds[a] in GOODS else self.kinds[a] for a in kept},
+            {a: "sector" if self.kinds[a] in PRODUCTS else self.kinds[a] for a in kept},
             title=self.source.title,
             descriptions={a: text for a, text in self.source.descriptions.items() if a in kept},
             elasticities={name: _only(values, kept) for name, values in self.elasticities.items()},
@@ -184,7 +183,7 @@ def _sell_margins_to_users(books: _Books) -> None:
     flows.loc[charged.index, charged.columns] = 0.0
     flows.loc[shares.index, shares.columns] -= shares.mul(charged.sum(), axis=0)
     flows.loc[charged.index, shares.columns] += charged @ shares
-    services = flows.loc[books.of(*GOODS, "activity"), margins]
+    services = flows.loc[books.of(*PRODUCTS, "activity"), margins]
     flows[margins] = 0.0
     books.dissolve(services / services.sum())
 
@@ -225,7 +224,7 @@ def _reroute(books: _Books) -> None:
     """Send each remaining payment by the nearest route that AGEFIS has."""
     flows, names = books.flows, books.names
     home, firm, state, saving = (names[role] for role in ("HO", "CO", "GO", "SAV"))
-    goods, factors = books.of(*GOODS), books.of("factor")
+    goods, factors = books.of(*PRODUCTS), books.of("factor")
 
     def send(receivers: list[str], payers: list[str], new_receiver: str, becomes: str) -> pd.Series:
         paid = flows.loc[[r for r in receivers if r != new_receiver], payers]
@@ -259,7 +258,7 @@ def _reroute(books: _Books) -> None:
 
 def _tax_output_and_imports(books: _Books) -> None:
     """Sales taxes fall on home goods and imports in proportion to their sales. All else taxes output."""
-    flows, names, goods = books.flows, books.names, books.of(*GOODS)
+    flows, names, goods = books.flows, books.names, books.of(*PRODUCTS)
     output, imports = books.output(), flows.loc[[names["RO"], names["TM"]], goods].sum()
     on_sales = flows.loc[books.of("sales_tax", "excise_tax"), goods].sum()
     taxes = [tax for tax in books.of(*ROLES["TX"][0]) if tax != names["TXM"]]
@@ -280,7 +279,7 @@ def _tax_output_and_imports(books: _Books) -> None:
 
 def _net_reexports(books: _Books) -> None:
     """Exports are home goods. Those beyond a sector's output are imports that only pass through."""
-    flows, names, goods = books.flows, books.names, books.of(*GOODS)
+    flows, names, goods = books.flows, books.names, books.of(*PRODUCTS)
     world, duties = names["RO"], [names["TM"], names["TXM"]]
     supply = books.output() + flows.loc[[names["TX"], names["SC"]], goods].sum()
     excess = flows.loc[goods, world] - supply

@@ -19,7 +19,7 @@ from sagecge.blocks import declare, government, households, nests, regions, trad
 from sagecge.blocks.equations import Model, Term, at, define, equate, relative, sums
 from sagecge.blocks.government import taxed
 from sagecge.blocks.nests import Flow, Flows
-from sagecge.models.emerald_benchmark import ELASTICITIES, Benchmark, choose_elasticities, ready_database
+from sagecge.models.emerald_benchmark import MEANINGS, Benchmark, choose_elasticities, ready_database
 from sagecge.models.emerald_closures import closure_equations, closure_rules
 from sagecge.models.emerald_macro import Aggregates, report_macro, report_sectors
 from sagecge.models.emerald_reports import describe_reports
@@ -37,8 +37,7 @@ def build(data: Any = None, *, elasticities: Any = None, closure: Any = None) ->
     """
     db = ready_database(sams.path("indonesia-regions.xlsx") if data is None else data)
     m = declare.model("EMERALD", db)
-    docs = {name: doc for name, (_, _, doc) in ELASTICITIES.items()}
-    declare.elasticities(m, choose_elasticities(db, elasticities), docs)
+    declare.elasticities(m, choose_elasticities(db, elasticities), MEANINGS)
     steps = (
         partial(declare_variables, b=Benchmark(db)),
         _domestic_or_imported,

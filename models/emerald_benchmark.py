@@ -9,22 +9,21 @@ import pandas as pd
 
 from sagecge.data import resolve_elasticities
 from sagecge.data.regional import RegionalDatabase, read_regional
-from sagecge.data.regional.layout import AXES, EXP
+from sagecge.data.regional.layout import AXES, ELASTICITIES, EXP, USUAL_ELASTICITIES
 from sagecge.errors import DataError
 
-# Each elasticity's default, for data that give none; its axes; and its meaning.
-ELASTICITIES = {
-    "armington": (2.0, "c", "SIGMADOMIMP: substitution between domestic and imported goods"),
-    "regions": (5.0, "c", "SIGMADOMDOM: substitution between regions of origin"),
-    "margins": (0.2, "m", "SIGMAMAR: substitution between the regions that produce a margin"),
-    "value_added": (0.5, "i", "SIGMAPRIM: substitution between labour, capital and land"),
-    "skills": (0.5, "i", "SIGMALAB: substitution between skills"),
-    "product_mix": (0.5, "i", "SIGMAOUT: transformation between the goods that an industry makes"),
-    "aggregation": (20.0, "c", "Substitution between the industries that make a good"),
-    "export_demand": (5.0, "c", "EXP_ELAST: price elasticity of foreign demand"),
-    "income": (1.0, "chd", "Expenditure elasticity of household demand"),
-    "frisch": (-2.0, "hd", "Frisch parameter: minus spending over spending above subsistence"),
-    "migration": (1.0, "d", "Elasticity of a region's labour supply to its real wage"),
+MEANINGS = {
+    "armington": "SIGMADOMIMP: substitution between domestic and imported goods",
+    "regions": "SIGMADOMDOM: substitution between regions of origin",
+    "margins": "SIGMAMAR: substitution between the regions that produce a margin",
+    "value_added": "SIGMAPRIM: substitution between labour, capital and land",
+    "skills": "SIGMALAB: substitution between skills",
+    "product_mix": "SIGMAOUT: transformation between the goods that an industry makes",
+    "aggregation": "Substitution between the industries that make a good",
+    "export_demand": "EXP_ELAST: price elasticity of foreign demand",
+    "income": "Expenditure elasticity of household demand",
+    "frisch": "Frisch parameter: minus spending over spending above subsistence",
+    "migration": "Elasticity of a region's labour supply to its real wage",
 }
 # Many buyers choose at the same prices in these nests, so perfect substitutes would leave their flows open.
 FINITE = ("armington", "regions", "margins", "skills")
@@ -43,7 +42,10 @@ def ready_database(data: Any) -> RegionalDatabase:
 
 
 def choose_elasticities(db: RegionalDatabase, given: Any) -> dict[str, Any]:
-    defaults = {name: pd.Series(value, db.index(axes)) for name, (value, axes, _) in ELASTICITIES.items()}
+    defaults = {
+        name: pd.Series(USUAL_ELASTICITIES[name], db.index(item.axes)) for name, item in ELASTICITIES.items()
+    }
+    defaults["migration"] = pd.Series(1.0, db.index("d"))  # the model's own: no database holds it
     chosen = resolve_elasticities(given, defaults, embedded=db.elasticities)
     for name in FINITE:
         for key, value in chosen[name].values.items():

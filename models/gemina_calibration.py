@@ -13,6 +13,7 @@ from sagecge.data import Elasticity, Sam, ready_sam, resolve_elasticities
 from sagecge.data.checks import refuse_imbalance
 from sagecge.data.ledger import Ledger
 from sagecge.data.rounding import SMALL
+from sagecge.data.series import filled
 from sagecge.errors import DataError, listing, notice
 from sagecge.models.gemina_data import ROUNDING, SLACK, Workbook
 from sagecge.models.gemina_sam import take_flows
@@ -44,10 +45,10 @@ class Benchmark:
         self._households()
 
     def by_sector(self, flow: str) -> pd.Series:
-        return self.flows[flow].reindex(self.sectors, fill_value=0.0)
+        return filled(self.flows[flow], self.sectors)
 
     def by_household(self, flow: str) -> pd.Series:
-        return self.flows[flow].reindex(self.households, fill_value=0.0)
+        return filled(self.flows[flow], self.households)
 
     def table(self, flow: str, rows: pd.Index, columns: pd.Index) -> pd.DataFrame:
         return self.flows[flow].unstack().reindex(index=rows, columns=columns).fillna(0.0)

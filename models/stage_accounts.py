@@ -2,13 +2,11 @@
 
 import re
 
-import pandas as pd
-
 from sagecge.blocks.declare import nonzero
 from sagecge.data import Sam
-from sagecge.data.ledger import series
+from sagecge.data.series import filled, series, total_by
 from sagecge.errors import DataError, listing
-from sagecge.models.stage_cells import ROUNDING, Cells, filled, total_by
+from sagecge.models.stage_cells import ROUNDING, Cells
 from sagecge.models.stage_taxes import Tax, levied, levied_on_factor_use
 
 EXPORT_MARGIN = re.compile(r"export|^(tr[a-z]*|marg[a-z]*)[-_. ]e(xp?)?$|^tr(n?c)?e(xp)?$", re.IGNORECASE)
@@ -113,9 +111,3 @@ class Accounts(Cells):
             self._notice(
                 "The SAM has no investment. Any saving that a shock causes buys the consumers' basket."
             )
-
-
-def share(parts: pd.Series, wholes: pd.Series, level: str | None = None) -> pd.Series:
-    """Each part as a share of the whole that has its label at `level`. Of nothing, the share is 0."""
-    divisor = wholes.reindex(parts.index.get_level_values(level or 0)).to_numpy()
-    return (parts / divisor).where(divisor != 0, 0.0)

@@ -6,7 +6,8 @@ import pandas as pd
 
 from sagecge.data import Sam, factor_types
 from sagecge.data.kinds import TAXES
-from sagecge.data.ledger import Ledger, series
+from sagecge.data.ledger import Ledger
+from sagecge.data.series import filled, series, total_by
 from sagecge.errors import DataError, listing, notice
 
 # A difference this small beside the flows that it comes from is rounding.
@@ -205,13 +206,3 @@ class Cells:
 
     def _notice(self, message: str) -> None:
         self.notes.append(notice(message))
-
-
-def filled(values: pd.Series, index: pd.Index) -> pd.Series:
-    """Values over a whole index, with 0 where there is none."""
-    return values.reindex(index, fill_value=0.0).astype(float)
-
-
-def total_by(level: str, index: pd.Index, *flows: pd.Series) -> pd.Series:
-    """The sum of several flows, for each element of one of their indices."""
-    return sum((filled(flow.groupby(level).sum(), index) for flow in flows), pd.Series(0.0, index))

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from sagecge.data.kinds import taxed_factors
-from sagecge.data.ledger import Ledger, series
+from sagecge.data.ledger import Ledger
+from sagecge.data.series import series
 
 
 @dataclass

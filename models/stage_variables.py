@@ -5,9 +5,8 @@ import pandas as pd
 from sagecge.blocks.adjusters import adjustable
 from sagecge.blocks.declare import instrument, like, price, quantity, real, value
 from sagecge.blocks.equations import Model
-from sagecge.data.ledger import series
-from sagecge.models.stage_accounts import Accounts, share
-from sagecge.models.stage_cells import filled, total_by
+from sagecge.data.series import filled, series, share, total_by
+from sagecge.models.stage_accounts import Accounts
 
 TAXES = {
     "TM": "Import tariff rate",

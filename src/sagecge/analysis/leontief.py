@@ -8,11 +8,10 @@ import pandas as pd
 from sagecge.analysis.tables import as_table
 from sagecge.data import Sam, ready_sam
 from sagecge.data.io_table import IOTable
+from sagecge.data.kinds import PRODUCERS, PRODUCTS
 from sagecge.errors import DataError, listing, suggest
 from sagecge.files import PathLike
 
-PRODUCERS = ("activity", "sector")
-GOODS = ("commodity", "sector")
 ENDOGENOUS = ("commodity", "activity", "sector", "margin", "factor", "household", "enterprise")
 
 
@@ -107,7 +106,7 @@ def _sam_totals(sam: Sam, exogenous: Iterable[str] | None) -> pd.DataFrame:
     inverse = sam_multipliers(sam, exogenous)
     inside = inverse.index
     shares = _spending_shares(sam)[inside]
-    producers, goods = _of_kind(sam, inside, PRODUCERS), _of_kind(sam, inside, GOODS)
+    producers, goods = _of_kind(sam, inside, PRODUCERS), _of_kind(sam, inside, PRODUCTS)
     inverse = inverse[goods]
 
     def paid(kind: str, payers: list[str]) -> pd.Series:
@@ -120,7 +119,7 @@ def _sam_totals(sam: Sam, exogenous: Iterable[str] | None) -> pd.DataFrame:
         {
             "output": made @ inverse.loc[producers],
             "value_added": paid("factor", producers),
-            "imports": paid("world", _of_kind(sam, inside, GOODS + PRODUCERS)),
+            "imports": paid("world", _of_kind(sam, inside, PRODUCTS + PRODUCERS)),
             "household_income": inverse.loc[_of_kind(sam, inside, ("household",))].sum(),
         }
     )

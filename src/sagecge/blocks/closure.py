@@ -131,7 +131,7 @@ def reset(m: pyo.ConcreteModel) -> None:
     about = description(m)
     for setting in (s for market in about.markets.values() for s in market.settings):
         for limit in setting.limits:
-            _switch(limit, on=not any(v.fixed for v in setting.free))
+            switch_limit(limit, on=not any(v.fixed for v in setting.free))
     close_as(m, about.built_with)
 
 
@@ -197,7 +197,7 @@ def _extent(m: pyo.ConcreteModel, rule: Rule) -> tuple[bool, list[Any]]:
     return whole, [key for key, group in rule.elements.items() if all(in_force(m, s) for s in group)]
 
 
-def _switch(limit: Any, *, on: bool) -> None:
+def switch_limit(limit: Any, *, on: bool) -> None:
     if on != limit.active:
         (limit.activate if on else limit.deactivate)()
 
@@ -223,5 +223,5 @@ def _all_or_nothing(m: pyo.ConcreteModel) -> Iterator[None]:
             v.fixed = fixed
             v.set_value(value, skip_validation=True)
         for limit, active in limits:
-            _switch(limit, on=active)
+            switch_limit(limit, on=active)
         raise

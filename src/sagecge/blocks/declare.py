@@ -17,7 +17,7 @@ import pyomo.environ as pyo
 from sagecge.benchmark import Record, base, mark_benchmark, record_of
 from sagecge.blocks.closure import close_as
 from sagecge.blocks.equations import blank_expression
-from sagecge.data.ledger import series
+from sagecge.data.series import series
 from sagecge.description import Description, description
 from sagecge.errors import DataError
 from sagecge.names import label

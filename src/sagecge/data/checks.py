@@ -4,7 +4,7 @@ import numpy as np
 
 from sagecge.data import rounding
 from sagecge.data.inference import looks_transposed, suggested_roles
-from sagecge.data.kinds import KINDS, UNKNOWN, factor_types
+from sagecge.data.kinds import KINDS, PRODUCERS, UNKNOWN, factor_types
 from sagecge.data.sam import Sam
 from sagecge.errors import DataError, listing
 
@@ -25,7 +25,7 @@ def refuse_transposed(sam: Sam) -> None:
 
 def _negative_factors(sam: Sam) -> tuple[np.ndarray, np.ndarray]:
     """The negative payments to factors by producers, and those of them that can pass as operating losses."""
-    factor, producer = np.isin(sam._kinds, "factor"), np.isin(sam._kinds, ("activity", "sector"))
+    factor, producer = np.isin(sam._kinds, "factor"), np.isin(sam._kinds, PRODUCERS)
     paid = np.where(factor[:, None] & producer, sam._values, 0)
     types = factor_types(sam) if (paid < 0).any() else {}
     labour = np.array([types.get(account) == "labour" for account in sam._labels])

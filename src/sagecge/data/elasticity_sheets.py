@@ -9,6 +9,7 @@ import numpy as np
 
 from sagecge.data.frames import finder
 from sagecge.data.grids import Grid, fold, label, read_grids, sheet_named
+from sagecge.data.kinds import PRODUCERS, PRODUCTS
 from sagecge.data.numerals import Numbers, complaint, is_infinity, parse
 from sagecge.data.sheets import write_rows
 from sagecge.errors import DataError, listing, notice, suggest
@@ -17,17 +18,16 @@ from sagecge.files import PathLike
 EVERY = "*"
 Entries = dict[Any, float]  # by EVERY, by account, or by a tuple of accounts
 
-_COMMODITY, _ACTIVITY = ("commodity", "sector"), ("activity", "sector")
 # The names that all models share, and the kinds of account that a SAM's template offers each for.
 NAMES = {
-    "armington": _COMMODITY,
-    "cet": _COMMODITY,
-    "export_demand": _COMMODITY,
-    "aggregation": _COMMODITY,
-    "income": _COMMODITY,
-    "output": _ACTIVITY,
-    "value_added": _ACTIVITY,
-    "product_mix": _ACTIVITY,
+    "armington": PRODUCTS,
+    "cet": PRODUCTS,
+    "export_demand": PRODUCTS,
+    "aggregation": PRODUCTS,
+    "income": PRODUCTS,
+    "output": PRODUCERS,
+    "value_added": PRODUCERS,
+    "product_mix": PRODUCERS,
     "frisch": ("household",),
     "skills": (),
     "regions": (),

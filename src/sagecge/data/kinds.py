@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from sagecge.data.sam import Sam
 
 GOODS = ("commodity", "activity", "sector", "margin")
+PRODUCTS, PRODUCERS = ("commodity", "sector"), ("activity", "sector")  # a sector is both
 TAXES = (
     "import_tax", "export_tax", "sales_tax", "excise_tax", "production_tax", "subsidy", "factor_use_tax",
     "factor_tax", "income_tax",
@@ -31,7 +32,7 @@ def factor_types(sam: "Sam") -> dict[str, str]:
     """For each factor: "labour", "capital", "land" or "unknown". Its name says so, or else its flows do."""
     described, decoded = sam.descriptions, dict(zip(sam._labels, names.decoded(sam._labels), strict=True))
     owners = np.isin(sam._kinds, ("enterprise", "capital"))
-    producers = np.isin(sam._kinds, ("activity", "sector")) & sam._values.any(0)
+    producers = np.isin(sam._kinds, PRODUCERS) & sam._values.any(0)
 
     lands = [sam._labels.index(f) for f in sam.accounts("factor") if names.factor_type(f) == "land"]
     farms = sam._values[lands].any(0)
@@ -81,11 +82,11 @@ def tax_kind(said: str, payer: str, *, named: bool) -> tuple[str, bool]:
     on_goods = said in ("import", "export", "excise", "sales")
     if not payer:
         return _BY_NAME.get(said, UNKNOWN), True
-    if payer in ("commodity", "sector") and on_goods:
+    if payer in PRODUCTS and on_goods:
         return _BY_NAME[said], True
     if payer == "commodity" or (payer == "sector" and said == "product"):
         return "sales_tax", False
-    if payer in ("activity", "sector"):
+    if payer in PRODUCERS:
         if said == "factor":
             return "factor_use_tax", True
         # A sector's nameless tax could as well be a tariff.

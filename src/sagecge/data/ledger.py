@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sagecge.data.sam import Sam
+from sagecge.data.series import series
 from sagecge.errors import DataError
 
 # A flow this small beside the largest account is rounding in the solution, and opens no new cell.
@@ -156,13 +157,6 @@ class Ledger:
     def _first_entry(flow: _Flow, key: Any) -> Entry:
         sides = flow.home | dict(zip(flow.sides, key if isinstance(key, tuple) else (key,), strict=True))
         return Entry(sides["payee"], sides["payer"], 0.0)
-
-
-def series(values: Mapping[Any, float], *dims: str) -> pd.Series:
-    """A Series with a named index, also when it is empty."""
-    keys = list(values)
-    index = pd.MultiIndex.from_tuples(keys, names=dims) if len(dims) > 1 else pd.Index(keys, name=dims[0])
-    return pd.Series(list(values.values()), index=index, dtype=float)
 
 
 def _shared_out(start: Sequence[float], total: float | None) -> list[float]:

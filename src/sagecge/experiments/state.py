@@ -6,6 +6,7 @@ from pyomo.core import Param, Var
 from pyomo.mpec import Complementarity
 
 from sagecge.blocks import targets
+from sagecge.blocks.closure import switch_limit
 from sagecge.names import elements
 
 
@@ -30,8 +31,7 @@ class State:
         for p, value in self._parameters:
             p._value = value
         for limit, active in self._limits:
-            if limit.active != active:
-                (limit.activate if active else limit.deactivate)()
+            switch_limit(limit, on=active)
         if not self._has_targets:
             targets.clear(m)
         elif _held(m) != list(self._targets):

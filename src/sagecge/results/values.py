@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sagecge import names
-from sagecge.data.ledger import series
+from sagecge.data.series import series
 from sagecge.description import Description
 from sagecge.errors import DataError
 from sagecge.results import digits

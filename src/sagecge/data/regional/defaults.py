@@ -8,7 +8,7 @@ import pandas as pd
 from sagecge.data.elasticities import resolve_elasticities
 from sagecge.data.regional import inputs, naming
 from sagecge.data.regional.database import RegionalDatabase
-from sagecge.data.regional.layout import ELASTICITIES
+from sagecge.data.regional.layout import ELASTICITIES, USUAL_ELASTICITIES
 from sagecge.data.regional.supply_use import SupplyUse
 from sagecge.errors import DataError, listing
 
@@ -21,11 +21,6 @@ MARGINS = pd.DataFrame(
     ["share", "distance", "origin", "destination"],
 ).T
 _LIMITS = {"local": 1, "decay": 10, "freight": 100, "share": 1, "distance": 2, "origin": 1, "destination": 1}
-# They fill the gaps in an elasticity that is given for only some accounts.
-_USUAL = {
-    "armington": 2.0, "value_added": 0.5, "skills": 0.5, "product_mix": 0.5, "aggregation": 20.0,
-    "export_demand": 5.0, "income": 1.0, "frisch": -2.0,
-}  # fmt: skip
 
 
 def _sorts(table: SupplyUse) -> pd.Series:
@@ -81,7 +76,8 @@ def elasticities(
     db: RegionalDatabase, table: SupplyUse, given: Any, freight: np.ndarray, by_distance: np.ndarray
 ) -> dict[str, pd.Series]:
     """Those that are given, and the two that depend on the sort of good, at the EMERALD paper's values."""
-    usual = _USUAL | {
+    # The usual values fill the gaps in an elasticity that is given for only some accounts.
+    usual = USUAL_ELASTICITIES | {
         "regions": np.where(freight > 0, 5.0, 0.2),
         "margins": np.where(by_distance > 0, 1.0, 0.1),
     }

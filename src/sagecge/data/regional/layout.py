@@ -78,6 +78,11 @@ ELASTICITIES = {
     "income": Item("chd", "XPEL", "Of household demand to total spending"),
     "frisch": Item("hd", "P021", "Frisch parameter: minus total over supernumerary spending"),
 }
+# For data that give none.
+USUAL_ELASTICITIES = {
+    "armington": 2.0, "regions": 5.0, "margins": 0.2, "value_added": 0.5, "skills": 0.5, "product_mix": 0.5,
+    "aggregation": 20.0, "export_demand": 5.0, "income": 1.0, "frisch": -2.0,
+}  # fmt: skip
 
 
 def check_size(what: str, shape: Iterable[int]) -> None:
