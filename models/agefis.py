@@ -24,6 +24,7 @@ from sagecge.blocks.declare import instrument, like, price, quantity, real, valu
 from sagecge.blocks.equations import Model, Term, at, define, named, sums, total
 from sagecge.blocks.nests import Flow
 from sagecge.data import ready_sam, resolve_elasticities
+from sagecge.data.series import filled
 from sagecge.description import description
 from sagecge.models import agefis_closures, agefis_reports
 from sagecge.models.agefis_accounts import OWNERSHIP, Accounts
@@ -109,7 +110,7 @@ def _declare_production(m: Model, b: Accounts) -> None:
     m.YFAC = value(b.VXFACSUP, "Income of a factor")
 
     m.XFACSUP = quantity(b.VXFACSUP, "Supply of a factor", fixed=True)
-    m.XFACRO = quantity(b.VXFACRO.reindex(b.factors, fill_value=0.0), "Use of a factor abroad", fixed=True)
+    m.XFACRO = quantity(filled(b.VXFACRO, b.factors), "Use of a factor abroad", fixed=True)
     m.WDIST = instrument(like(b.VXFAC), "A factor's price in an industry, relative to PFAC", positive=True)
     m.ATOT = instrument(like(b.VTOT), "All inputs per unit of output: a fall is progress", positive=True)
     m.APRIM = instrument(like(b.VXPRIM), "Primary factors per unit of output", positive=True)

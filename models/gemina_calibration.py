@@ -159,7 +159,7 @@ class Benchmark:
                 "GEMINA needs fixed investment, but the capital account buys no goods. Fill it in."
             )
         _refuse(
-            self.X.reindex(shares.index, fill_value=0) == 0,
+            filled(self.X, shares.index) == 0,
             "{} has a share of investment in the sheet 'sectors', but no output. Clear the share.",
         )
         _refuse((self.STK != 0) & (self.X == 0), "GEMINA ties stocks to output, but {} has none. Move them.")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from sagecge.data import Sam, factor_types
-from sagecge.data.kinds import TAXES
+from sagecge.data.kinds import PRODUCERS, PRODUCTS, TAXES
 from sagecge.data.ledger import Ledger
 from sagecge.data.series import filled, series, total_by
 from sagecge.errors import DataError, listing, notice
@@ -20,8 +20,8 @@ class Cells:
     def __init__(self, sam: Sam) -> None:
         self.ledger = ledger = Ledger(sam)
         self.notes: list[str] = []
-        self.commodities = pd.Index(ledger.accounts("commodity", "sector"), name="commodity")
-        self.activities = pd.Index(ledger.accounts("activity", "sector"), name="activity")
+        self.commodities = pd.Index(ledger.accounts(*PRODUCTS), name="commodity")
+        self.activities = pd.Index(ledger.accounts(*PRODUCERS), name="activity")
         self.factors = pd.Index(ledger.accounts("factor"), name="factor")
         self.households = pd.Index(ledger.accounts("household"), name="household")
         self.enterprises = pd.Index(ledger.accounts("enterprise"), name="enterprise")

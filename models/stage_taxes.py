@@ -6,7 +6,7 @@ import pandas as pd
 
 from sagecge.data.kinds import taxed_factors
 from sagecge.data.ledger import Ledger
-from sagecge.data.series import series
+from sagecge.data.series import filled, series
 
 
 @dataclass
@@ -20,7 +20,7 @@ class Tax:
         return {account: paid / self.base[paid.index] for account, paid in self.paid.items()}
 
     def rate(self) -> pd.Series:
-        return sum((r.reindex(self.base.index, fill_value=0) for r in self.rates().values()), 0 * self.base)
+        return sum((filled(r, self.base.index) for r in self.rates().values()), 0 * self.base)
 
 
 def levied(ledger: Ledger, flow: str, base: pd.Series) -> Tax:

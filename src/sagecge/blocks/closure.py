@@ -135,17 +135,18 @@ def reset(m: pyo.ConcreteModel) -> None:
     close_as(m, about.built_with)
 
 
-def _rule(m: pyo.ConcreteModel, name: Any) -> Rule:
+def rule_named(m: pyo.ConcreteModel, name: Any, also: Iterable[str] = ()) -> Rule:
+    """The rule, or an error that says why there is none. `also` are other words that may have been meant."""
     offered, withheld = description(m).rules, description(m).withheld
     if isinstance(name, str) and name in withheld:
         raise ClosureError(f"{name} is not on offer, as {withheld[name]}. cge.closures(m) lists the rules.")
     if not isinstance(name, str) or name not in offered:
-        raise ClosureError(f"{m.name} has no closure rule {name!r}. {suggest(name, offered)}")
+        raise ClosureError(f"{m.name} has no closure rule {name!r}. {suggest(name, [*offered, *also])}")
     return offered[name]
 
 
 def _whole_rule(m: pyo.ConcreteModel, name: str) -> list[Setting]:
-    rule = _rule(m, name)
+    rule = rule_named(m, name)
     if not rule.settings:
         raise ClosureError(
             f"Say what {name} applies to, as {name}=[...]. It takes: {listing(rule.elements)}."
@@ -154,7 +155,7 @@ def _whole_rule(m: pyo.ConcreteModel, name: str) -> list[Setting]:
 
 
 def _rule_for_elements(m: pyo.ConcreteModel, name: str, wanted: Any) -> list[tuple[Setting, float | None]]:
-    rule = _rule(m, name)
+    rule = rule_named(m, name)
     if wanted is None or wanted is False:
         return []
     if wanted is True:

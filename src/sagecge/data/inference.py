@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from sagecge.data import names
-from sagecge.data.kinds import GOODS, KINDS, UNKNOWN, tax_kind
+from sagecge.data.kinds import GOODS, KINDS, PRODUCERS, PRODUCTS, UNKNOWN, tax_kind
 from sagecge.data.roles import ANY_GOODS, ANY_TAX, INSTITUTIONS, OPEN, PRIVATE, Economy, misfitting, misnamed
 
 _PAYERS = {
@@ -84,7 +84,7 @@ def _name_taxes(e: Economy, free: np.ndarray, types: list[str], named: np.ndarra
     for k in np.flatnonzero(free & e.are("tax", "subsidy")).tolist():
         share, payer = max((paid[k], payer) for payer, paid in shares.items())
         if e.roles[k] == "subsidy":  # one on trade is a negative tax on trade
-            if types[k] in ("import", "export") and payer in ("commodity", "sector") and share > 0.5:
+            if types[k] in ("import", "export") and payer in PRODUCTS and share > 0.5:
                 e.roles[k] = f"{types[k]}_tax"
         elif e.receipts[k] and not share:
             e.roles[k] = UNKNOWN
@@ -192,7 +192,7 @@ def _split_goods(
     # What only activities buy, and only from the world, may be an import or else a foreign factor.
     taxed_or_consumed = e.pays("margin", *ANY_TAX) + e.gets(*INSTITUTIONS) > 0
     imported = (e.pays("world") > 0) & taxed_or_consumed & (e.pays(also=others) < 0.5)
-    e.give("commodity", others & ((e.pays("activity", "sector") > 0) | imported), undecided)
+    e.give("commodity", others & ((e.pays(*PRODUCERS) > 0) | imported), undecided)
     between = others & (e.gets("commodity") > 0.999) & (e.pays("commodity") > 0.999)
     gathers = (e.flows > 0).sum(1) > np.minimum((e.flows > 0).sum(0), 2)
     e.give("margin", between & gathers & e.has("world"), (*undecided, "commodity"))
@@ -215,7 +215,7 @@ def _mirror_factors(e: Economy, labels: Sequence[str], free: np.ndarray) -> None
     factors = np.array(labels)[e.are("factor")].tolist()
     for k in np.flatnonzero(free & e.active & collects & e.are("factor", "tax")).tolist():
         if labels[k].lower().startswith("tf") or any(names.is_tax_on(labels[k], f) for f in factors):
-            e.roles[k] = "factor_use_tax" if e.gets("activity", "sector")[k] > 0.5 else "tax"
+            e.roles[k] = "factor_use_tax" if e.gets(*PRODUCERS)[k] > 0.5 else "tax"
 
 
 def _doubt(e: Economy, labels: Sequence[str], free: np.ndarray) -> None:

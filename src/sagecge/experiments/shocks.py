@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from pyomo.core import Expression, Param, Var
 
 from sagecge.blocks import targets
-from sagecge.blocks.closure import close_as, swap
+from sagecge.blocks.closure import close_as, rule_named, swap
 from sagecge.description import description
-from sagecge.errors import ClosureError, DataError, listing, suggest
+from sagecge.errors import ClosureError, DataError, listing
 from sagecge.experiments.scenario import OPERATIONS, Scenario
 from sagecge.names import elements, label, name_of, summary
 
@@ -53,9 +53,8 @@ def apply_closure(m: Any, steps: Iterable[Any]) -> None:
             close_as(m, step)
             continue
         rules = {name: wanted for name, wanted in step.items() if name not in SWAP}
-        offered = [*description(m).rules, *SWAP]
-        for name in (name for name in rules if name not in offered and name not in description(m).withheld):
-            raise ClosureError(f"{m.name} has no closure rule {name!r}. {suggest(name, offered)}")
+        for name in rules:
+            rule_named(m, name, also=SWAP)
         close_as(m, rules)
         if len(rules) < len(step):
             swap(fix=elements(m, step.get("fix", [])), free=elements(m, step.get("free", [])))

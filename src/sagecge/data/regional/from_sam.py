@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from sagecge.data.kinds import factor_types
+from sagecge.data.kinds import GOODS, PRODUCERS, PRODUCTS, factor_types
 from sagecge.data.ledger import Ledger
 from sagecge.data.regional.inputs import respelt
 from sagecge.data.regional.supply_use import SupplyUse
@@ -40,7 +40,7 @@ class _Blocks(Ledger):
 def from_sam(sam: Sam, labour: Sequence[str] | None) -> SupplyUse:
     """The accounts of production and trade."""
     ledger = _Blocks(sam)
-    goods, industries = ledger.accounts("commodity", "sector"), ledger.accounts("activity", "sector")
+    goods, industries = ledger.accounts(*PRODUCTS), ledger.accounts(*PRODUCERS)
     households = ledger.accounts("household")
     if not (goods and industries and households):
         raise DataError("The SAM needs goods, industries and households. Check `sam.kinds`.")
@@ -125,7 +125,7 @@ def _leave_out_incomes(ledger: _Blocks, table: SupplyUse) -> None:
     ):
         if amount:
             table.tell(f"What final users {what} is left out, which lowers GDP by {amount:g}.")
-    producers = ledger.accounts("commodity", "activity", "sector", "margin")
+    producers = ledger.accounts(*GOODS)
     others = [name for name in ledger.sam.accounts() if name not in producers]
     ledger.take("incomes and transfers", others, others)
 
