@@ -53,6 +53,16 @@ def select(name: str, index: str | None, keys: Iterable[Any]) -> list[Any]:
     return found
 
 
+def component_named(m: Any, name: str) -> Any:
+    """The component with this full name, in any block of the model, or else None.
+
+    Pyomo's `find_component` has one parser for all threads, and can answer with another thread's name.
+    """
+    if (found := m.component(name)) is not None and found.name == name:
+        return found
+    return next((component for component in m.component_objects() if component.name == name), None)
+
+
 def elements(m: Any, what: Any) -> list[Any]:
     """The elements meant by a name, a component, an element, a slice, or a list of these."""
     if isinstance(what, str):

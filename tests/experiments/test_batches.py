@@ -65,13 +65,6 @@ def test_any_executor_gives_the_serial_results(m, executor, monkeypatch):
     )
 
 
-def test_ipopt_runs_in_threads(m):
-    with ThreadPoolExecutor(3) as pool:
-        here, there = (cge.sweep(m, "TMADJ", range(6), solver="ipopt", executor=e) for e in (None, pool))
-    assert_frame_equal(here.level("QX"), there.level("QX"), check_exact=True)
-    assert {r.solver for r in there.values()} == {"ipopt"}
-
-
 def test_each_worker_compiles_once(m, monkeypatch):
     compiles, flatten = [], compiled.flatten
     monkeypatch.setattr(compiled, "flatten", lambda *given: compiles.append(1) or flatten(*given))

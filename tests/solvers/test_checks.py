@@ -57,6 +57,15 @@ def test_money_illusion_is_traced_to_its_equation(economy):
     assert found.homogeneity > 0.01 and "Not holding: income." in repr(found)
 
 
+def test_the_market_left_out_may_be_named_by_its_element(economy):
+    m = economy()
+    m.gap = pyo.Expression(["capital", "wrong"], initialize={"capital": m.capital.body, "wrong": m.R - m.W})
+    assert check(m, walras="gap[capital]").ok
+    assert not check(m, walras="gap[wrong]").ok
+    with pytest.raises(DataError, match="gap has no element 'labour'"):
+        check(m, walras="gap[labour]")
+
+
 def test_arguments_that_would_test_nothing_are_refused(economy):
     with pytest.raises(DataError, match="Did you mean 'tax'"):
         check(economy(), nominal=["taxx"])

@@ -124,7 +124,7 @@ def _element_lists(m: Any, wanted: tuple[str, ...]) -> Iterator[tuple[str, list[
             labels = (about.labels.get(part) for part in (key if isinstance(key, tuple) else (key,)))
             told = "no value" if number is None else short(number), state, " / ".join(filter(None, labels))
             rows.append((names.name_of(element), ", ".join(filter(None, told))))
-        doc = m.find_component(names.split(name)[0]).doc
+        doc = names.component_named(m, names.split(name)[0]).doc
         yield f"{name}: {doc}" if doc else name, rows or [("", "It has no elements in these data.")]
 
 

@@ -15,7 +15,7 @@ from sagecge.errors import DataError, SageError, notice
 from sagecge.experiments.scenario import Scenario
 from sagecge.experiments.shocks import Place, Shock, apply_closure, is_setting, shocks_of
 from sagecge.experiments.state import State
-from sagecge.names import elements, summary
+from sagecge.names import component_named, elements, summary
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Bench:
 
     def assign(self, values: Mapping[Place, float]) -> None:
         for name, places in groupby(values, key=lambda place: place.name):
-            component = self.m.find_component(name)
+            component = component_named(self.m, name)
             # A variable's range is checked by the solve, and an elasticity's as it is set.
             options = {"skip_validation": True} if component.ctype is Var else {}
             for place in places:
@@ -64,7 +64,7 @@ class Bench:
     def value(self, place: Place) -> float:
         if place.name == "TARGET":  # also when the quantity is no longer held
             return value(elements(self.m, place.key)[0])
-        return self.m.find_component(place.name)[place.key].value
+        return component_named(self.m, place.name)[place.key].value
 
     def impose(self, scenario: Scenario) -> dict[Place, Shock]:
         """Put a scenario into the model, and refuse any name that is wrong. Nothing is solved."""

@@ -14,6 +14,7 @@ from sagecge.experiments.batch import Batch
 from sagecge.experiments.bench import Bench, about
 from sagecge.experiments.layout import Layout
 from sagecge.experiments.shocks import Place
+from sagecge.names import component_named
 
 ORDERS = (2, 3, 5, 8, 12)  # Gauss-Legendre rules, tried in turn on each stretch of the path
 ACCURACY = 1e-8  # of each value's size
@@ -47,7 +48,7 @@ class PathIntegral:
         """The model is at the start of the path."""
         self._bench, self._batch, self._layout, self._bar = bench, batch, layout, bar
         m, places = bench.m, dict.fromkeys(place for direction in directions for place in direction)
-        components = {name: m.find_component(name) for name in {place.name for place in places}}
+        components = {name: component_named(m, name) for name in {place.name for place in places}}
         elements = {place: components[place.name][place.key] for place in places}
         self._directions = [[(elements[place], step) for place, step in d.items()] for d in directions]
         self._line = {p: (elements[p].value, sum(d.get(p, 0.0) for d in directions)) for p in places}

@@ -111,7 +111,8 @@ def _varied(
     settings = {
         name
         for name in {place.name for place in reached}
-        if is_setting(bench.m, name) or (name not in shocked and bench.m.find_component(name).ctype is Param)
+        if is_setting(bench.m, name)
+        or (name not in shocked and names.component_named(bench.m, name).ctype is Param)
     }
     varied = []
     for place, (element, name) in reached.items():

@@ -11,7 +11,7 @@ from sagecge.blocks.closure import close_as, rule_named, swap
 from sagecge.description import description
 from sagecge.errors import ClosureError, DataError, listing
 from sagecge.experiments.scenario import OPERATIONS, Scenario
-from sagecge.names import elements, label, name_of, summary
+from sagecge.names import component_named, elements, label, name_of, summary
 
 SWAP = ("fix", "free")
 
@@ -104,7 +104,7 @@ def is_setting(m: Any, name: str) -> bool:
 
     Elasticities do, and so do the switches that choose which rates a shifter moves.
     """
-    return name in description(m).elasticities or getattr(m.find_component(name), "switch", False)
+    return name in description(m).elasticities or getattr(component_named(m, name), "switch", False)
 
 
 def _why_not(m: Any, name: str, free: list[Any], *, some: bool) -> str:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sagecge.errors import DataError, SolveError, listing, suggest
+from sagecge.names import component_named, select
 from sagecge.solvers.operators import Array
 from sagecge.solvers.progress import Progress
 from sagecge.solvers.search import Search
@@ -93,12 +94,17 @@ def _inputs(search: Search, components: Iterable[Any]) -> Array:
 def _slack(m: Any, search: Search, walras: Any) -> list[Any]:
     if walras is None:
         return []
-    component = m.find_component(walras) if isinstance(walras, str) else walras
+    component, index = walras, None
+    if isinstance(walras, str) and (component := component_named(m, walras)) is None:
+        name, _, index = walras.removesuffix("]").rpartition("[")
+        component = component_named(m, name)
     if getattr(getattr(component, "ctype", None), "__name__", "") not in ("Var", "Expression", "Constraint"):
         hint = suggest(walras, search.model.catalogue.entries)
         raise DataError(
             f"walras= takes a variable, expression or constraint of the model, not {walras!r}. {hint}"
         )
+    if index is not None:
+        return [component[key] for key in select(component.name, index, component.keys())]
     return list(component.values()) if component.is_indexed() else [component]
 
 

@@ -3,6 +3,7 @@
 import importlib
 import os
 import shutil
+import threading
 from contextlib import suppress
 from typing import Any
 
@@ -22,6 +23,8 @@ OPTIONS = {
     "bound_frac": 1e-8,
 }
 SMOOTHING = 1e-14  # rounds the corner of a complementarity condition, where it has no derivative
+
+_one_at_a_time = threading.Lock()  # for the whole process has one Pyomo log, which a run takes over
 
 
 def find_executable(solver: str) -> str:
@@ -53,7 +56,7 @@ def run_executable(path: str, frame: Frame, progress: Progress) -> Array:
     used = np.flatnonzero(system.used)
     progress.say(f"running {os.path.basename(path)}")
     # What Pyomo would log about a step that fails is no news: a shorter step is tried.
-    with model.holding(used, frame.point[used].tolist()), LoggingIntercept(module="pyomo"):
+    with _one_at_a_time, model.holding(used, frame.point[used].tolist()), LoggingIntercept(module="pyomo"):
         problem = _scaled_problem(frame)
         try:
             solver = SolverFactory("ipopt", executable=path)
