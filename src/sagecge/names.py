@@ -81,10 +81,11 @@ def elements(m: Any, what: Any) -> list[Any]:
 def _component(m: Any, name: str) -> Any:
     from pyomo.core import Expression, Param, Var
 
-    known = {component.name: component for component in m.component_objects((Var, Param, Expression))}
-    if name not in known:
+    kinds, found = (Var, Param, Expression), component_named(m, name)
+    if found is None or found.ctype not in kinds:
+        known = [component.name for component in m.component_objects(kinds)]
         raise DataError(f"The model has no variable named {name!r}. {suggest(name, known)}")
-    return known[name]
+    return found
 
 
 def _parts(key: Any) -> list[str]:

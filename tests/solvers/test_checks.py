@@ -64,6 +64,11 @@ def test_the_market_left_out_may_be_named_by_its_element(economy):
     assert not check(m, walras="gap[wrong]").ok
     with pytest.raises(DataError, match="gap has no element 'labour'"):
         check(m, walras="gap[labour]")
+    with pytest.raises(DataError, match="lacks its closing bracket"):
+        check(m, walras="gap[capital")
+    m.town = pyo.Block([1])
+    m.town[1].gap = pyo.Expression(["capital"], initialize={"capital": m.capital.body})
+    assert check(m, walras="town[1].gap").ok and check(m, walras="town[1].gap[capital]").ok
 
 
 def test_arguments_that_would_test_nothing_are_refused(economy):

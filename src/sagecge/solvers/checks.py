@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sagecge.errors import DataError, SolveError, listing, suggest
-from sagecge.names import component_named, select
+from sagecge.names import component_named, select, split
 from sagecge.solvers.operators import Array
 from sagecge.solvers.progress import Progress
 from sagecge.solvers.search import Search
@@ -95,9 +95,10 @@ def _slack(m: Any, search: Search, walras: Any) -> list[Any]:
     if walras is None:
         return []
     component, index = walras, None
-    if isinstance(walras, str) and (component := component_named(m, walras)) is None:
-        name, _, index = walras.removesuffix("]").rpartition("[")
-        component = component_named(m, name)
+    if isinstance(walras, str):
+        block, joint, rest = walras.rpartition("].")  # an indexed block has brackets of its own
+        name, index = split(rest)
+        component = component_named(m, block + joint + name)
     if getattr(getattr(component, "ctype", None), "__name__", "") not in ("Var", "Expression", "Constraint"):
         hint = suggest(walras, search.model.catalogue.entries)
         raise DataError(
